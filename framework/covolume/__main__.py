@@ -1,0 +1,3 @@
+from covolume.cli import main
+
+main()

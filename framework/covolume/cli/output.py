@@ -1,0 +1,44 @@
+"""What every command prints: results to standard output, everything else to standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any
+
+import typer
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print strict JSON, in SI units.")]
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(strict(content), indent=2, allow_nan=False))
+
+
+def strict(content: Any) -> Any:
+    """The content in JSON's own types, with null for every number that is not finite."""
+    if isinstance(content, Mapping):
+        return {str(key): strict(value) for key, value in content.items()}
+    if hasattr(content, "tolist"):
+        content = content.tolist()
+    if isinstance(content, list | tuple):
+        return [strict(item) for item in content]
+    return None if isinstance(content, float) and not math.isfinite(content) else content
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Aligned columns, never wrapped or cut, so that they survive a pipe."""
+    lines = [list(header), *([_cell(value) for value in row] for row in rows)]
+    widths = [max(len(line[column]) for line in lines) for column in range(len(header))]
+    for line in lines:
+        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
+
+
+def _cell(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

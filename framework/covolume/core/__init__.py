@@ -1,0 +1,1 @@
+"""The interfaces and plain values that every other package shares. Nothing here solves anything."""

@@ -1,0 +1,97 @@
+"""Parameters: how a model declares them, and how values reach them."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from types import SimpleNamespace
+from typing import Any, Literal
+
+import attrs
+from attrs.validators import in_
+
+from covolume.core.component import Component
+
+
+class Values(SimpleNamespace):
+    """Parameter values as an equation sees them: `p.Tc[i]`, `p.k_inf[i, j]`, or `p["Tc"]`."""
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self, name)
+
+
+@attrs.frozen
+class Parameter:
+    """One named quantity of a model, in SI.
+
+    per: one value for each "component", each "pair" (symmetric) or "ordered-pair" (both have a
+        zero diagonal), or one for the whole "model".
+    default: used, and marked as assumed, when nothing gives a value. A component's constant of
+        the same name (Tc, Pc, omega, Zc, M) comes first.
+    role: a "fitted" parameter is free by default, a "constant" only in a fit of a pure fluid
+        that has nothing else to free, and a "fixed" one only on request.
+    scale: a typical size, for optimisers, where the value may be zero.
+    """
+
+    name: str
+    unit: str = ""
+    description: str = ""
+    per: Literal["component", "pair", "ordered-pair", "model"] = attrs.field(
+        default="component", kw_only=True, validator=in_(("component", "pair", "ordered-pair", "model"))
+    )
+    default: float | None = attrs.field(default=None, kw_only=True)
+    bounds: tuple[float, float] = attrs.field(default=(-math.inf, math.inf), kw_only=True)
+    role: Literal["fitted", "constant", "fixed"] = attrs.field(
+        default="fitted", kw_only=True, validator=in_(("fitted", "constant", "fixed"))
+    )
+    scale: float | None = attrs.field(default=None, kw_only=True)
+    source: str = attrs.field(default="", kw_only=True)
+
+
+R = 8.31446261815324
+"""The gas constant, J/(mol K)."""
+
+CONSTANTS = {
+    "M": Parameter("M", "kg/mol", "molar mass", bounds=(1e-3, 1e3), role="fixed"),
+    "Tc": Parameter("Tc", "K", "critical temperature", bounds=(1.0, 2e4), role="constant"),
+    "Pc": Parameter("Pc", "Pa", "critical pressure", bounds=(1e4, 1e10), role="constant"),
+    "omega": Parameter("omega", "", "acentric factor", bounds=(-0.6, 4.0), role="constant", scale=0.1),
+    "Zc": Parameter("Zc", "", "critical compressibility factor", bounds=(0.05, 0.6), role="constant"),
+}
+"""Declarations of the constants that components bring along."""
+
+
+@attrs.frozen
+class Tie:
+    """Computes some parameters from others, whenever any of them changes.
+
+    function: `function(components, p)` returns an array for each base name that it sets, shaped
+        like `p.<name>`. An entry that is NaN when the tie is made stays an ordinary parameter.
+        Where an input is NaN, the entries that depend on it must be NaN.
+    parameters: the new parameters that the function reads from `p`.
+    start: `start(components)` gives their first values by full name, where defaults do not do.
+    releases: setting or freeing a key drops given values of the base names beside it, so that
+        the model's own ties compute those again.
+    """
+
+    function: Callable[[Sequence[Component], Values], Mapping[str, Any]]
+    parameters: tuple[Parameter, ...] = attrs.field(default=(), converter=tuple)
+    start: Callable[[Sequence[Component]], Mapping[str, float]] | None = None
+    releases: Mapping[str, tuple[str, ...]] = attrs.field(factory=dict, hash=False)
+
+
+class ParameterSet:
+    """Published or saved values for one or more models."""
+
+    citation: str = ""
+
+    def options(self, model: str) -> Mapping[str, Any]:
+        """The options of `model` that the values belong to. The user's own come first."""
+        return {}
+
+    def values(
+        self, model: str, components: Sequence[Component], options: Mapping[str, Any]
+    ) -> Mapping[str, float]:
+        """SI values by full name, such as "Tc[methane]". Names that the model lacks are skipped.
+
+        Raise `InputError` if the set has nothing for this model.
+        """
+        raise NotImplementedError

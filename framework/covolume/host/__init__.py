@@ -1,0 +1,1 @@
+"""Finds plugins, and makes what they provide."""

@@ -1,0 +1,69 @@
+"""The hooks. Each returns a dict of factories by name, and does nothing else."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pluggy
+
+INTERFACE_VERSION = 1
+"""A plugin module may set `COVOLUME_INTERFACE` to the version that it was written for."""
+
+hookimpl = pluggy.HookimplMarker("covolume")
+_hookspec = pluggy.HookspecMarker("covolume")
+
+Factories = Mapping[str, Callable[..., Any]]
+
+HOOKS = {
+    "model": "covolume_models",
+    "mixing-rule": "covolume_mixing_rules",
+    "objective": "covolume_objectives",
+    "optimizer": "covolume_optimizers",
+    "reader": "covolume_readers",
+    "components": "covolume_components",
+    "dataset": "covolume_datasets",
+    "parameter-set": "covolume_parameter_sets",
+    "correlation": "covolume_correlations",
+    "reproduction": "covolume_reproductions",
+}
+
+
+class Specifications:
+    @_hookspec
+    def covolume_models(self) -> Factories | None:
+        """`factory(**options)` gives a `HelmholtzModel` or a `VolumetricModel`."""
+
+    @_hookspec
+    def covolume_mixing_rules(self) -> Factories | None:
+        """`factory(**options)` gives a `MixingRule`."""
+
+    @_hookspec
+    def covolume_objectives(self) -> Factories | None:
+        """`factory(**options)` gives an `Objective`."""
+
+    @_hookspec
+    def covolume_optimizers(self) -> Factories | None:
+        """`factory(**options)` gives an `Optimizer`."""
+
+    @_hookspec
+    def covolume_readers(self) -> Factories | None:
+        """`factory()` gives a `Reader`."""
+
+    @_hookspec
+    def covolume_components(self) -> Factories | None:
+        """`factory(name)` gives a `Component`, or None for a name that this source does not know."""
+
+    @_hookspec
+    def covolume_datasets(self) -> Factories | None:
+        """`factory()` gives a `Dataset`."""
+
+    @_hookspec
+    def covolume_parameter_sets(self) -> Factories | None:
+        """`factory()` gives a `ParameterSet`."""
+
+    @_hookspec
+    def covolume_correlations(self) -> Factories | None:
+        """`factory(model_name)` gives a `Tie`."""
+
+    @_hookspec
+    def covolume_reproductions(self) -> Factories | None:
+        """`factory(data_folder)` gives a list of `Table`. The folder is None unless the user names one."""
