@@ -1,0 +1,1 @@
+"""Files and units into data sets, and the saved-fit format."""
