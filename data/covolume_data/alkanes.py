@@ -41,7 +41,9 @@ def tabulated_constants(carbons: int) -> dict[str, float]:
     table = _table()
     if carbons > table["carbon_number"][-1]:
         return {}
-    Tc, Pc, omega = (np.interp(carbons, table["carbon_number"], table[c]) for c in ("Tc [K]", "Pc [bar]", "omega"))
+    Tc, Pc, omega = (
+        np.interp(carbons, table["carbon_number"], table[c]) for c in ("Tc [K]", "Pc [bar]", "omega")
+    )
     return {"Tc": float(Tc), "Pc": float(Pc) * 1e5, "omega": float(omega)}
 
 

@@ -27,7 +27,9 @@ def find(name: str) -> cv.Component | None:
     if carbons := record["carbons"]:
         return _alkane(carbons)
     label = record["name"] if _CAS.fullmatch(name) else name
-    return cv.Component(label, record["cas"], record["name"], _plausible(record["constants"]), source=_source())
+    return cv.Component(
+        label, record["cas"], record["name"], _plausible(record["constants"]), source=_source()
+    )
 
 
 def _alkane(carbons: int) -> cv.Component:
@@ -35,12 +37,14 @@ def _alkane(carbons: int) -> cv.Component:
     record = _record(name.removeprefix("n-")) if carbons <= 60 else {}
     if record.get("carbons") != carbons:
         record = {}
-    constants, source = _plausible(record.get("constants", {})), _source()
+    constants, source, caveat = _plausible(record.get("constants", {})), _source(), ""
     if carbons > _LONGEST_TRUSTED_ALKANE or not record:
         constants = {key: constants[key] for key in ("Tm", "Hfus") if key in constants}
         constants |= alkanes.tabulated_constants(carbons) | {"M": alkanes.alkane_molar_mass(carbons)}
-        source = "Tassin et al. 2019, Table 2" + ("" if alkanes.is_tabulated(carbons) else ", interpolated")
-    return cv.Component(name, record.get("cas", ""), name, constants, carbons, source)
+        source = "Tassin et al. 2019, Table 2"
+        if not alkanes.is_tabulated(carbons):
+            caveat = f"The constants of {name} are interpolated between the rows of {source}."
+    return cv.Component(name, record.get("cas", ""), name, constants, carbons, source, caveat)
 
 
 def _plausible(constants: dict[str, float | None]) -> dict[str, float]:
@@ -77,7 +81,9 @@ def _ask_chemicals(name: str) -> dict[str, Any]:
         return {}
     cas = found.CASs
     constants = {key: getattr(chemicals, key)(cas) for key in ("Tc", "Pc", "omega", "Zc", "Tm", "Hfus")}
-    carbons = len(found.smiles) if set(found.smiles) == {"C"} and len(found.smiles) <= alkanes.HEAVIEST else None
+    carbons = (
+        len(found.smiles) if set(found.smiles) == {"C"} and len(found.smiles) <= alkanes.HEAVIEST else None
+    )
     return {
         "name": found.common_name,
         "cas": cas,

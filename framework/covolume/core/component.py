@@ -11,7 +11,7 @@ class Component:
 
     `constants` holds what is known, in SI: M, Tc, Pc, omega, Zc, Tm and Hfus. `substance` says
     what the name was taken to mean, and is empty for a name that no source knows.
-    `carbon_number` is set for n-alkanes only.
+    `carbon_number` is set for n-alkanes only. `caveat` is a warning for models that use the constants.
     """
 
     name: str
@@ -20,6 +20,7 @@ class Component:
     constants: Mapping[str, float] = attrs.field(factory=dict, hash=False)
     carbon_number: int | None = None
     source: str = ""
+    caveat: str = ""
 
     @property
     def key(self) -> str:

@@ -77,7 +77,9 @@ def apply_registry_file(plugins: list[Plugin], file: RegistryFile) -> list[Plugi
     for name, table in file.plugins.items():
         if not table.get("enabled", True):
             if name not in known and not {"path", "module"} & set(table):
-                raise InputError(f"{file.path}: there is no plugin '{name}' to disable. {suggest(name, known)}")
+                raise InputError(
+                    f"{file.path}: there is no plugin '{name}' to disable. {suggest(name, known)}"
+                )
             plugins = [plugin for plugin in plugins if name not in (plugin.name, plugin.distribution)]
         elif "path" in table:
             source = (file.path.parent / Path(table["path"]).expanduser()).resolve()

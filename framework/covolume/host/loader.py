@@ -99,7 +99,9 @@ def _collect(module: Any) -> Provided:
 
 def _check_factory(kind: str, name: Any, factory: Any) -> None:
     if not isinstance(name, str) or not callable(factory):
-        raise PluginError(f"{HOOKS[kind]} must map names to classes or functions, not {name!r} to {factory!r}")
+        raise PluginError(
+            f"{HOOKS[kind]} must map names to classes or functions, not {name!r} to {factory!r}"
+        )
     expected = interface_of(kind)
     if isinstance(factory, type) and expected and not issubclass(factory, expected):
         raise PluginError(f"the {kind} '{name}' must subclass {' or '.join(c.__name__ for c in expected)}")

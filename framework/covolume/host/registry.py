@@ -153,7 +153,7 @@ def create(kind: str, name: Any, /, *arguments: Any, **options: Any) -> Any:
     """Make a plugin's object from its name. A class, or the object itself, can stand for the name."""
     expected = loader.interface_of(kind)
     if isinstance(name, expected):
-        if not options:
+        if not options or arguments:
             return name
         if not attrs.has(type(name)):
             raise InputError(f"{type(name).__name__} takes no options, so not '{next(iter(options))}'.")

@@ -1,0 +1,1 @@
+"""Traces plain Python into a graph, differentiates the graph, and compiles it."""

@@ -1,0 +1,56 @@
+"""Runs a kernel over arrays of states, in blocks that fit the cache, and on threads when there are many."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from covolume.core.dataset import Array
+from covolume.core.errors import InputError
+from covolume.kernels.compiler import Kernel
+
+_BLOCK = 8192
+_FEWEST_FOR_THREADS = 200_000
+
+
+def thread_count() -> int:
+    """`COVOLUME_THREADS`, or else every core that this process may use."""
+    chosen = os.environ.get("COVOLUME_THREADS")
+    if not chosen:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not chosen.isdecimal() or int(chosen) < 1:
+        raise InputError(f"COVOLUME_THREADS must be a positive whole number, not '{chosen}'.")
+    return int(chosen)
+
+
+def run_on_arrays(kernel: Kernel, carried: Array, columns: Sequence[Array]) -> Array:
+    """The outputs as [state, output], from one array over the states for each input."""
+    count = len(columns[0])
+    results = np.empty((count, kernel.outputs))
+
+    def run_blocks(begin: int, end: int) -> None:
+        width = min(_BLOCK, -((begin - end) // kernel.lanes) * kernel.lanes)
+        inputs, outputs = np.empty((kernel.inputs, width)), np.empty((kernel.outputs, width))
+        addresses = carried.ctypes.data, inputs.ctypes.data, outputs.ctypes.data
+        for start in range(begin, end, width):
+            size = min(width, end - start)
+            for row, column in zip(inputs, columns, strict=True):
+                row[:size] = column[start : start + size]
+            if size < width:
+                inputs[:, size:] = inputs[:, :1]
+            kernel.run(width, *addresses)
+            for position, row in enumerate(outputs):
+                results[start : start + size, position] = row[:size]
+
+    if count < _FEWEST_FOR_THREADS or (threads := thread_count()) == 1:
+        if count:
+            run_blocks(0, count)
+        return results
+    starts = range(0, count, 8 * _BLOCK)
+    pool = ThreadPoolExecutor(threads)
+    try:
+        list(pool.map(lambda start: run_blocks(start, min(start + starts.step, count)), starts))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return results

@@ -1,0 +1,147 @@
+"""Turns a function of symbols into machine code, with a cache on disk."""
+
+import ctypes
+import hashlib
+import threading
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import attrs
+import numpy as np
+
+from covolume.core.dataset import Array
+from covolume.core.errors import progress
+from covolume.core.files import read_cached, write_cached
+from covolume.kernels.codegen import write_program
+from covolume.kernels.graph import VARYING, Graph, Symbol, ancestors, symbols
+
+Build = Callable[[Any, Any], Sequence[Any]]
+"""`build(fixed, inputs)` gives the outputs, from two arrays of symbols."""
+
+_PREPARE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
+_RUN = ctypes.CFUNCTYPE(None, ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p)
+# Code generation at level 1 takes time that grows faster than the graph; level 0 stays linear.
+_LARGEST_OPTIMISED = 30_000
+# Wide code hides the latency of divisions, but takes longer to compile.
+_LANES_BY_SIZE = ((1_500, 32), (4_000, 16), (12_000, 8))
+_LOCK = threading.RLock()
+
+
+@attrs.frozen(eq=False)
+class Kernel:
+    """Compiled `prepare` and `run` (see `codegen`). Calls release the GIL and share no memory.
+
+    `reads` holds the positions of the fixed inputs that the outputs depend on.
+    """
+
+    prepare: Any
+    run: Any
+    prepare_address: int
+    run_address: int
+    carried_size: int
+    inputs: int
+    outputs: int
+    lanes: int
+    reads: tuple[int, ...]
+    _engine: Any
+
+    def carried(self, fixed: Array) -> Array:
+        """All that `run` needs of the fixed inputs."""
+        fixed, carried = np.ascontiguousarray(fixed, dtype=float), np.empty(self.carried_size)
+        self.prepare(fixed.ctypes.data, carried.ctypes.data)
+        return carried
+
+
+def trace(build: Build, fixed: int, inputs: int) -> list[Symbol]:
+    graph = Graph()
+    fixed_symbols = symbols([graph.new("fixed", (), 0, i) for i in range(fixed)])
+    input_symbols = symbols([graph.new("input", (), VARYING, i) for i in range(inputs)])
+    return [graph.number(output) for output in build(fixed_symbols, input_symbols)]
+
+
+def fingerprint(outputs: Sequence[Symbol]) -> str:
+    """Equal for two traces only if they have the same values, derivatives and reasons."""
+
+    def parents(node: Symbol) -> Sequence[Symbol]:
+        return (*node.args, node.detail) if isinstance(node.detail, Symbol) else node.args
+
+    rows = [
+        (
+            node.index,
+            node.op,
+            node.value,
+            node.op in ("fixed", "input") and node.detail,
+            [p.index for p in parents(node)],
+        )
+        for node in ancestors(outputs, parents)
+    ]
+    reasons = [reason for _, reason in outputs[0].graph.guards]
+    return hashlib.sha256(repr((rows, [output.index for output in outputs], reasons)).encode()).hexdigest()
+
+
+def fixed_inputs_of(nodes: Sequence[Symbol]) -> tuple[int, ...]:
+    return tuple(node.detail for node in ancestors(nodes, lambda node: node.args) if node.op == "fixed")
+
+
+def compile_kernel(build: Build, fixed: int, inputs: int, *, wide: bool = False) -> Kernel:
+    """Trace and compile. A `wide` kernel takes several states at a time, as SIMD lanes."""
+    outputs = trace(build, fixed, inputs)
+    size = sum(1 for node in ancestors(outputs, lambda node: node.args) if node.scope)
+    lanes = next((lanes for limit, lanes in _LANES_BY_SIZE if size <= limit), 1) if wide else 1
+    program = write_program(outputs, lanes)
+    with _LOCK:
+        engine = _load(_machine_code(program.text, optimise=size <= _LARGEST_OPTIMISED))
+        prepare, run = (engine.get_function_address(name) for name in ("prepare", "run"))
+    sizes = (program.carried_size, inputs, len(outputs), lanes)
+    return Kernel(_PREPARE(prepare), _RUN(run), prepare, run, *sizes, fixed_inputs_of(outputs), engine)
+
+
+@cache
+def _host() -> tuple[Any, str, str]:
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    return llvm, llvm.get_host_cpu_name(), features
+
+
+def _target_machine(optimise: bool) -> Any:
+    llvm, cpu, features = _host()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    relocation = "static" if target.name.startswith("x86") else "default"
+    return target.create_target_machine(cpu, features, opt=int(optimise), reloc=relocation, jit=True)
+
+
+def _machine_code(text: str, optimise: bool) -> bytes:
+    llvm, cpu, features = _host()
+    identity = f"{llvm.llvm_version_info} {llvm.get_process_triple()} {cpu} {features} {optimise}\n{text}"
+    name = f"kernels/{hashlib.sha256(identity.encode()).hexdigest()[:40]}"
+    code = read_cached(name)
+    if code is None:
+        _announce()
+        module = llvm.parse_assembly(text)
+        module.triple = llvm.get_process_triple()
+        module.verify()
+        code = bytes(_target_machine(optimise).emit_object(module))
+        write_cached(name, code)
+    return code
+
+
+@cache
+def _announce() -> None:
+    progress("Compiling the model. Later runs reuse the result.")
+
+
+def _load(code: bytes) -> Any:
+    llvm = _host()[0]
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine(False))
+    # The engine reads from the object file's buffer for as long as it lives.
+    engine.code = code
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine

@@ -1,0 +1,166 @@
+"""`covolume.model`: binds an equation to components and parameter values."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from covolume.core.component import Component
+from covolume.core.errors import InputError, suggest, warn
+from covolume.core.model import Model
+from covolume.core.parameter import CONSTANTS, ParameterSet, Tie
+from covolume.host.components import find_component
+from covolume.host.registry import create, current_registry, option_names, recording
+from covolume.io.saved_fit import SavedParameters, read_saved_fit
+from covolume.properties.equation import Equation
+from covolume.properties.evaluation import check_known
+from covolume.properties.layout import Layout
+from covolume.properties.parameters import ASSUMED, MISSING, TIED, Names, Parameters, tie_results
+from covolume.properties.system import System
+
+
+def model(
+    name: Any, components: str | Sequence[str | Component], parameters: Any = None, **options: Any
+) -> System:
+    """A model, by its name, class or object, for these components.
+
+    parameters: a parameter set's name, a saved fit's path, a fit, a system, a dict of SI values,
+        or a list of these, of which the later win. Constants otherwise come from the components.
+    options: the model's own; `correlation`, a name or a `Tie`; and values by base name (`k_inf=0.03`).
+    """
+    substances = _substances(components)
+    label = name if isinstance(name, str) else _label_of(name)
+    with recording() as plugins:
+        sources = [
+            _source(item) for item in (parameters if isinstance(parameters, list | tuple) else [parameters])
+        ]
+        for _, source in reversed(sources):
+            if isinstance(source, ParameterSet):
+                options = {**source.options(label), **options}
+        correlation = options.pop("correlation", None)
+        factory = current_registry().factory("model", name) if isinstance(name, str) else name
+        accepted = _accepted_options(factory, options)
+        equation = Equation(create("model", name, **accepted), len(substances))
+        equation.model.check_components(substances)
+        tie = None if correlation is None else create("correlation", correlation, label)
+    table = _default_parameters(equation, substances, tie)
+    overrides = {key: value for key, value in options.items() if key not in accepted}
+    for key in overrides:
+        if key.partition("[")[0] not in table.names.layout.positions:
+            known = [*option_names(factory if callable(factory) else type(factory)), "correlation"]
+            hint = suggest(key, [*known, *table.names.layout.positions])
+            raise InputError(f"The model '{label}' has no option or parameter '{key}'. {hint}")
+    accepted |= {} if correlation is None else {"correlation": correlation}
+    for origin, source in sources:
+        if isinstance(source, ParameterSet):
+            table = _with_set(table, source.values(label, substances, accepted), origin)
+    table = _with_ties(table, tie, equation.model.ties)
+    for values in [*(source for _, source in sources if isinstance(source, Mapping)), overrides]:
+        table = table.assigned(values)
+    _warn_of_caveats(table)
+    _check_constants(equation, table)
+    return System(label, accepted, table, None, equation, tuple(dict.fromkeys(plugins)))
+
+
+def with_options(system: System, options: Mapping[str, Any]) -> System:
+    """The system with options that leave its parameters as they are declared."""
+    if not options:
+        return system
+    equation = Equation(create("model", system.model, **options), len(system.components))
+    return attrs.evolve(system, options={**system.options, **options}, equation=equation)
+
+
+def _label_of(thing: Any) -> str:
+    return thing.__name__ if isinstance(thing, type) else type(thing).__name__
+
+
+def _substances(components: str | Sequence[str | Component]) -> tuple[Component, ...]:
+    names = [components] if isinstance(components, str | Component) else list(components or ())
+    if not names:
+        raise InputError("A model needs at least one component.")
+    substances = tuple(map(find_component, names))
+    keys = [substance.key for substance in substances]
+    for position, key in enumerate(keys):
+        if keys.index(key) < position:
+            raise InputError(f"'{names[keys.index(key)]}' and '{names[position]}' are the same component.")
+    return substances
+
+
+def _accepted_options(factory: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords that are options, and not values."""
+    known = option_names(type(factory) if isinstance(factory, Model) else factory)
+    return {key: value for key, value in options.items() if key in known}
+
+
+def _source(item: Any) -> tuple[str, ParameterSet | Mapping[str, Any] | None]:
+    """Where values come from, under the name that their origin will show."""
+    item = item.model if isinstance(getattr(item, "model", None), System) else item
+    if isinstance(item, System):
+        values = {name: value for name, value in item.parameters.items() if not np.isnan(value)}
+        origins = dict(zip(item.parameters, item.parameters.origins, strict=True))
+        return "an earlier fit", SavedParameters(item.name, item.components, item.options, values, origins)
+    if item is None or isinstance(item, Mapping):
+        return "", item
+    if isinstance(item, str | os.PathLike):
+        text = os.fspath(item)
+        is_set = isinstance(item, str) and text in current_registry().names("parameter-set")
+        if not is_set and (os.path.exists(text) or os.path.splitext(text)[1] or os.path.dirname(text)):
+            return os.path.basename(text), read_saved_fit(text).parameter_set()
+    return (item if isinstance(item, str) else _label_of(item)), create("parameter-set", item)
+
+
+def _default_parameters(equation: Equation, substances: tuple[Component, ...], tie: Tie | None) -> Parameters:
+    extra = [
+        parameter for rule in (*equation.model.ties, *filter(None, [tie])) for parameter in rule.parameters
+    ]
+    layout = Layout([*equation.layout.parameters, *extra], len(substances)) if extra else equation.layout
+    vector, origins = [], []
+    for parameter, owners in layout.slots:
+        substance = substances[owners[0]] if len(owners) == 1 else Component("")
+        if parameter.name in substance.constants:
+            value, origin = substance.constants[parameter.name], substance.source or "the component"
+        else:
+            value, origin = (np.nan, MISSING) if parameter.default is None else (parameter.default, ASSUMED)
+        vector.append(value)
+        origins.append(origin)
+    table = Parameters(Names(layout, substances), np.array(vector), tuple(origins))
+    return _with_set(table, tie.start(substances), "the correlation") if tie and tie.start else table
+
+
+def _with_set(table: Parameters, values: Mapping[str, float], origin: str) -> Parameters:
+    return table.assigned({name: value for name, value in values.items() if table.names.find(name)}, origin)
+
+
+def _with_ties(table: Parameters, correlation: Tie | None, own: Sequence[Tie]) -> Parameters:
+    """A correlation replaces what a parameter set gave. A model's own tie only fills what is open."""
+    ties = (*filter(None, [correlation]), *own)
+    vector, origins, tied_by = table.vector.copy(), list(table.origins), [-1] * len(table)
+    for index, tie in enumerate(ties):
+        results, covered = tie_results(tie, table.names, vector)
+        for position in covered:
+            if tied_by[position] >= 0 or (tie is correlation and np.isnan(results[position])):
+                continue
+            tied_by[position] = index
+            if tie is correlation or origins[position] in (MISSING, ASSUMED):
+                vector[position], origins[position] = results[position], TIED
+    return Parameters(table.names, vector, tuple(origins), ties, tuple(tied_by))
+
+
+def _warn_of_caveats(table: Parameters) -> None:
+    for substance in table.names.components:
+        used = (
+            f"{name}[{substance.name}]"
+            for name in CONSTANTS
+            if name != "M" and name in table.names.layout.positions
+        )
+        if substance.caveat and any(
+            name in table and table.origin(name) == substance.source for name in used
+        ):
+            warn(substance.caveat)
+
+
+def _check_constants(equation: Equation, table: Parameters) -> None:
+    if np.isnan(table.vector).any():
+        check_known(table, equation.reads, constants_only=True)

@@ -1,0 +1,99 @@
+"""A model's equation for some number of components, and the kernels compiled from it."""
+
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from typing import Any
+
+from covolume.core.errors import InputError
+from covolume.core.model import HelmholtzModel, VolumetricModel
+from covolume.core.parameter import CONSTANTS, Values
+from covolume.kernels.compiler import Kernel, compile_kernel, fingerprint, fixed_inputs_of, trace
+from covolume.kernels.graph import Symbol
+from covolume.properties.layout import Layout
+from covolume.properties.tracing import call_equation
+
+MOST_COMPONENTS = 50
+
+Builder = Callable[..., Sequence[Any]]
+"""`builder(equation, theta, fixed, inputs, *settings)` gives a kernel's outputs from arrays of symbols."""
+
+# By the traced graph, not by the model's name or class, so an edited equation never meets a stale kernel.
+_KERNELS: dict[str, dict[Hashable, Any]] = {}
+_LOCK = threading.RLock()
+
+
+class Equation:
+    """Parameter values are inputs to its kernels (the vector theta), so new values compile nothing."""
+
+    def __init__(self, model: HelmholtzModel | VolumetricModel, components: int) -> None:
+        if components > MOST_COMPONENTS:
+            raise InputError(
+                f"A model can have at most {MOST_COMPONENTS} components, not {components}. Lump similar ones."
+            )
+        self.model: Any = model
+        self.components = components
+        declared = tuple(model.parameters)
+        self.declares_molar_mass = any(getattr(parameter, "name", "") == "M" for parameter in declared)
+        self.layout = Layout(declared + (() if self.declares_molar_mass else (CONSTANTS["M"],)), components)
+        self.is_helmholtz = isinstance(model, HelmholtzModel)
+        self.is_traceable = isinstance(model, HelmholtzModel) or model.traceable
+        self._resized = {components: self}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Equation, (self.model, self.components)
+
+    def resized(self, components: int) -> "Equation":
+        if components not in self._resized:
+            self._resized[components] = Equation(self.model, components)
+        return self._resized[components]
+
+    def helmholtz(self, T: Symbol, V: Symbol, n: Any, p: Values) -> Symbol:
+        return call_equation(self.model.residual_helmholtz, T, V, n, p)
+
+    @property
+    def reads(self) -> tuple[int, ...]:
+        """The positions in theta that the equation uses."""
+        if self.is_traceable:
+            return self._traced[1]
+        unused = () if self.declares_molar_mass else self.layout.positions["M"]
+        return tuple(position for position in range(len(self.layout)) if position not in unused)
+
+    @cached_property
+    def _traced(self) -> tuple[dict[Hashable, Any], tuple[int, ...]]:
+        def build(theta: Any, state: Any) -> list[Symbol]:
+            T, V_or_P, n, p = state[0], state[1], state[2:], self.layout.values(theta)
+            if not self.is_helmholtz:
+                return [call_equation(self.model.density, T, V_or_P, n, p)]
+            shortcut = call_equation(self.model.volume_shortcut, T, V_or_P, n, p) or ()
+            return [
+                self.helmholtz(T, V_or_P, n, p),
+                call_equation(self.model.least_volume, T, n, p),
+                *shortcut,
+            ]
+
+        outputs = trace(build, len(self.layout), 2 + self.components)
+        key = f"{self.components} {len(self.layout)} {self.layout.positions['M']} {fingerprint(outputs)}"
+        return _KERNELS.setdefault(key, {}), fixed_inputs_of(outputs)
+
+    def kernel(
+        self, builder: Builder, *settings: Hashable, fixed: int = 0, inputs: int, wide: bool = False
+    ) -> Kernel:
+        """Compile once. The kernel's fixed inputs are theta, and then `fixed` more."""
+        size = len(self.layout)
+
+        def build(constants: Any, varying: Any) -> Sequence[Any]:
+            return builder(self, constants[:size], constants[size:], varying, *settings)
+
+        return self.once(
+            (builder, settings, wide), lambda: compile_kernel(build, size + fixed, inputs, wide=wide)
+        )
+
+    def once(self, key: Hashable, make: Callable[[], Any]) -> Any:
+        """Make something once for all models that trace to this graph."""
+        made = self._traced[0]
+        if key not in made:
+            with _LOCK:
+                if key not in made:
+                    made[key] = make()
+        return made[key]

@@ -1,0 +1,121 @@
+"""Evaluates a property for one state or for arrays of them, and finds the reason where there is no value."""
+
+import ctypes
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from covolume.core.dataset import Array
+from covolume.core.errors import InputError, suggest
+from covolume.kernels.arrays import run_on_arrays
+from covolume.properties import formulas
+from covolume.properties.answers import check_fractions, check_temperatures
+from covolume.properties.equation import Equation
+from covolume.properties.parameters import TIED, Parameters
+from covolume.properties.untraced import evaluate_untraced
+
+
+def check_known(parameters: Parameters, reads: Sequence[int], constants_only: bool = False) -> None:
+    """Raise an error that names the values to give, if any that the equation reads has none."""
+    unknown = np.isnan(parameters.vector)
+    lacking = [position for position in reads if position < len(unknown) and unknown[position]]
+    if not lacking:
+        return
+    slots, names = parameters.names.layout.slots, list(parameters)
+    causes = [position for position in lacking if parameters.origins[position] != TIED]
+    if len(causes) < len(lacking):
+        causes += [
+            i for i in np.flatnonzero(unknown) if slots[i].parameter.role == "constant" and i not in causes
+        ]
+    constants = [position for position in causes if slots[position].parameter.role == "constant"]
+    if constants_only and not constants:
+        return
+    if not causes:
+        raise InputError(f"{names[lacking[0]]} cannot be computed from the other parameters. Give its value.")
+    listed = (constants or causes)[:8]
+    units = [f"{names[i]} ({unit})" if (unit := slots[i].parameter.unit) else names[i] for i in listed]
+    owners = [parameters.names.components[owner] for owner in slots[listed[0]].owners]
+    is_fitted = slots[listed[0]].parameter.role == "fitted"
+    stranger = (
+        "" if is_fitted else "".join(f"No source knows '{c.name}'. " for c in owners if not c.substance)
+    )
+    way_out = "Fit the model to data, name a parameter set, or give" if is_fitted else "Give"
+    raise InputError(
+        f"{stranger}There is no value for {', '.join(units)}. {way_out} each with "
+        f"--set '{names[listed[0]]}=VALUE', or with parameters={{...}} in Python."
+    )
+
+
+def _fixed_inputs(equation: Equation, parameters: Parameters, phase: str) -> Array:
+    if phase not in formulas.PHASES:
+        raise InputError(f"There is no phase '{phase}'. {suggest(str(phase), formulas.PHASES)}")
+    if not equation.is_helmholtz and formulas.PHASES[phase] == formulas.PHASES["vapor"]:
+        raise InputError("A volumetric model describes the liquid only. A vapour needs a Helmholtz model.")
+    return np.append(parameters.vector[: len(equation.layout)], formulas.PHASES[phase])
+
+
+def single_state_function(
+    equation: Equation, parameters: Parameters, name: str, phase: str
+) -> Callable[..., Any]:
+    """`function(T, P, *x)` with as little Python as can be. It gives None where there is no value."""
+    if not equation.is_traceable:
+        return lambda *state: None
+    kernel = formulas.property_kernel(equation, name, measured=False, wide=False)
+    check_known(parameters, kernel.reads)
+    carried = (ctypes.c_double * kernel.carried_size)(
+        *kernel.carried(_fixed_inputs(equation, parameters, phase))
+    )
+    run, count = kernel.run, kernel.inputs
+    Inputs, Outputs = ctypes.c_double * count, ctypes.c_double * kernel.outputs
+    is_vector = name == "ln_fugacity_coefficients"
+
+    def function(*state: float) -> Any:
+        if len(state) != count:
+            return None
+        outputs = Outputs()
+        run(1, carried, Inputs(*state), outputs)
+        if is_vector:
+            return np.array(outputs[:]) if math.isfinite(sum(outputs[:])) else None
+        return outputs[0] if math.isfinite(outputs[0]) else None
+
+    return function
+
+
+def evaluate_states(
+    equation: Equation, parameters: Parameters, name: str, phase: str, scalars: Sequence[Array], x: Array
+) -> tuple[Array, dict[int, str]]:
+    """The outputs as [state, output], and the reasons by state. `scalars` is T, P and perhaps a density."""
+    fixed = _fixed_inputs(equation, parameters, phase)
+    if not equation.is_traceable:
+        needs_mass = name in ("molar_volume", "excess_volume")
+        check_known(parameters, range(len(equation.layout)) if needs_mass else equation.reads)
+        check_temperatures(scalars[0])
+        check_fractions(x)
+        return evaluate_untraced(equation.model, parameters.as_arrays(), name, scalars, x)
+    measured = len(scalars) > 2
+    kernel = formulas.property_kernel(equation, name, measured, wide=True)
+    check_known(parameters, kernel.reads)
+    columns = [*scalars[:2], *(x.T if equation.components > 1 else ()), *scalars[2:]]
+    results = run_on_arrays(kernel, kernel.carried(fixed), columns)
+    values = results[:, :1] if name == "density_gradient" else results
+    if np.isfinite(values).all():
+        return results, {}
+    failed = np.flatnonzero(~np.isfinite(values).all(axis=1))
+    results[failed] = np.nan
+    check_temperatures(scalars[0][failed])
+    check_fractions(x[failed])
+    reasons = _reasons(
+        equation, name.removesuffix("_gradient"), measured, fixed, [c[failed] for c in columns]
+    )
+    return results, dict(zip(failed.tolist(), reasons, strict=True))
+
+
+def _reasons(equation: Equation, name: str, measured: bool, fixed: Array, columns: list[Array]) -> list[str]:
+    kernel, reasons = formulas.diagnosis(equation, name, measured)
+    holds = run_on_arrays(kernel, kernel.carried(fixed), columns)
+    texts = ["the state is not a finite number", *reasons, "the equation gives no finite value"]
+    is_finite = np.isfinite(columns).all(axis=0)
+    first_broken = np.column_stack([is_finite, holds, np.zeros(len(holds))]).argmin(axis=1)
+    return [texts[index] for index in first_broken.tolist()]

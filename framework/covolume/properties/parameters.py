@@ -1,0 +1,196 @@
+"""The parameter values of a system: their names, where each came from, and the ties between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from covolume.core.component import Component
+from covolume.core.dataset import Array
+from covolume.core.errors import InputError, PluginError, suggest
+from covolume.core.parameter import Parameter, Tie, Values
+from covolume.host.components import position_of
+from covolume.properties.layout import Layout
+
+GIVEN, FITTED, ASSUMED, TIED, MISSING = "given", "fitted", "assumed", "tied", "missing"
+
+
+class UnknownParameter(InputError, KeyError):
+    __str__ = InputError.__str__  # KeyError would quote the message.
+
+
+@attrs.frozen(eq=False, slots=False)
+class Names:
+    """Full names such as "k_inf[methane+n-decane]", for a layout and its components."""
+
+    layout: Layout
+    components: tuple[Component, ...]
+
+    @cached_property
+    def full(self) -> dict[str, int]:
+        def name(parameter: Parameter, owners: tuple[int, ...]) -> str:
+            inside = "+".join(self.components[owner].name for owner in owners)
+            return f"{parameter.name}[{inside}]" if owners else parameter.name
+
+        return {name(*slot): position for position, slot in enumerate(self.layout.slots)}
+
+    def find(self, name: str) -> list[int]:
+        """One position for a whole name, all of them for a base name, and none for an unknown one."""
+        if name in self.full:
+            return [self.full[name]]
+        base, bracket, inside = str(name).strip().partition("[")
+        positions = self.layout.positions.get(base.strip())
+        if positions is None or (bracket and not inside.endswith("]")):
+            return []
+        if not bracket:
+            return sorted(set(positions.ravel().tolist()) - {-1})
+        for members in _readings(inside[:-1], positions.ndim):
+            owners = tuple(position_of(member, self.components) for member in members)
+            if None not in owners and positions[owners] >= 0:
+                return [int(positions[owners])]
+        return []
+
+    def require(self, name: str) -> list[int]:
+        if found := self.find(name):
+            return found
+        if name in self.layout.positions:
+            raise UnknownParameter(
+                f"The parameter '{name}' belongs to a pair, and the model has one component."
+            )
+        known = self.full if "[" in str(name) else self.layout.positions
+        raise UnknownParameter(f"The model has no parameter '{name}'. {suggest(str(name), known)}")
+
+
+def _readings(inside: str, members: int) -> list[list[str]]:
+    """Each way to read the text as so many names, since a name may itself hold a plus sign."""
+    cuts = [i for i, character in enumerate(inside) if character == "+"]
+    ways = {1: [[inside]], 2: [[inside[:i], inside[i + 1 :]] for i in cuts]}.get(members, [])
+    return [[name.strip() for name in way] for way in ways if all(name.strip() for name in way)]
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
+class Parameters(Mapping[str, float]):
+    """Values in SI by full name. A component may go by any synonym, and a symmetric pair in either order."""
+
+    names: Names
+    vector: Array
+    origins: tuple[str, ...]
+    ties: tuple[Tie, ...] = ()
+    tied_by: tuple[int, ...] = ()
+    """For each position, the index of the tie that sets it while its origin is "tied", or -1."""
+
+    def __getitem__(self, name: str) -> float:
+        return float(self.vector[self.position(name)])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names.full)
+
+    def __len__(self) -> int:
+        return len(self.vector)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+    def position(self, name: str) -> int:
+        found = self.names.require(name)
+        if len(found) > 1:
+            raise UnknownParameter(
+                f"'{name}' has several values: name one, such as '{list(self)[found[0]]}'."
+            )
+        return found[0]
+
+    def declaration(self, name: str) -> Parameter:
+        return self.names.layout.slots[self.names.require(name)[0]].parameter
+
+    def origin(self, name: str) -> str:
+        """ "given", "fitted", "assumed", "tied", "missing", or the source that it was taken from."""
+        return self.origins[self.position(name)]
+
+    def as_arrays(self) -> Values:
+        return self.names.layout.values(self.vector)
+
+    def assigned(self, values: Mapping[str, Any], origin: str = GIVEN) -> Parameters:
+        """With new values by whole or base name, each checked against its bounds."""
+        updates = {}
+        for name, value in values.items():
+            found = self.names.require(name)
+            spread = (
+                value
+                if isinstance(value, list | tuple | np.ndarray) and np.ndim(value)
+                else [value] * len(found)
+            )
+            if len(spread) != len(found):
+                raise InputError(f"'{name}' takes {len(found)} values, not {len(spread)}.")
+            parameter = self.names.layout.slots[found[0]].parameter
+            updates |= {
+                at: _checked(name, parameter, number) for at, number in zip(found, spread, strict=True)
+            }
+        return self.released(updates, origin).with_numbers(list(updates), list(updates.values()))
+
+    def released(self, positions: Iterable[int], origin: str) -> Parameters:
+        """With these positions untied, and with the values that must follow them tied again."""
+        origins, positions = list(self.origins), list(positions)
+        bases = {self.names.layout.slots[position].parameter.name for position in positions}
+        for follower in {name for tie in self.ties for base in bases for name in tie.releases.get(base, ())}:
+            for position in self.names.find(follower):
+                if self.tied_by[position] >= 0 and origins[position] not in (GIVEN, FITTED):
+                    origins[position] = TIED
+        for position in positions:
+            origins[position] = origin
+        return attrs.evolve(self, origins=tuple(origins))
+
+    def with_numbers(self, positions: Sequence[int], numbers: Any) -> Parameters:
+        """With these numbers, unchecked, and every tied value brought up to date."""
+        vector = self.vector.copy()
+        vector[positions] = numbers
+        for index, tie in enumerate(self.ties):
+            targets = [
+                i for i, owner in enumerate(self.tied_by) if owner == index and self.origins[i] == TIED
+            ]
+            if targets:
+                vector[targets] = tie_results(tie, self.names, vector)[0][targets]
+        vector.flags.writeable = False
+        return Parameters(self.names, vector, self.origins, self.ties, self.tied_by)
+
+
+def tie_results(tie: Tie, names: Names, vector: Array) -> tuple[Array, list[int]]:
+    """What a tie computes, as a vector that is NaN elsewhere, and the positions of its base names."""
+    results, covered = np.full(len(vector) + 1, np.nan), []
+    with np.errstate(all="ignore"):
+        computed = tie.function(names.components, names.layout.values(vector))
+    for base, values in computed.items():
+        if base not in names.layout.positions:
+            raise InputError(
+                f"A tie sets '{base}', which this model lacks. {suggest(base, names.layout.positions)}"
+            )
+        positions = names.layout.positions[base]
+        try:
+            values = np.broadcast_to(np.asarray(values, dtype=float), positions.shape)
+        except ValueError:
+            raise PluginError(f"A tie must give '{base}' the shape {positions.shape}.") from None
+        # A symmetric pair may be set on either side of the diagonal.
+        known = ~np.isnan(values)
+        results[positions[known]] = values[known]
+        covered += names.find(base)
+    return results[:-1], covered
+
+
+def _checked(name: str, parameter: Parameter, value: Any) -> float:
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"The parameter '{name}' must be a finite number, not {value!r}.")
+    low, high = parameter.bounds
+    if not low <= number <= high:
+        unit = f" {parameter.unit}" if parameter.unit else ""
+        raise InputError(
+            f"{name} = {number:g}{unit} is not plausible: it must lie in {low:g} to {high:g}{unit}."
+        )
+    return number

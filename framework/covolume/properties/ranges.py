@@ -1,0 +1,36 @@
+"""The range of states that a model was fitted to."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+
+from covolume.core.dataset import Array
+from covolume.core.errors import warn
+
+
+@attrs.frozen
+class FittedRange:
+    """The least and the greatest value of "T", "P" and each "x_<name>"."""
+
+    limits: Mapping[str, tuple[float, float]] = attrs.field(hash=False)
+
+    def contains(self, T: float, P: float, x: Sequence[float], components: Sequence[str]) -> bool:
+        values = {"T": T, "P": P} | {f"x_{name}": value for name, value in zip(components, x, strict=False)}
+        return all(low <= values.get(name, low) <= high for name, (low, high) in self.limits.items())
+
+    def warn_outside(
+        self, T: Array | None, P: Array | None, x: Array | None, components: Sequence[str]
+    ) -> None:
+        """Warn once, naming each quantity that leaves the range."""
+        states = {"T": T, "P": P} | {
+            f"x_{name}": None if x is None else x[..., i] for i, name in enumerate(components)
+        }
+        outside = []
+        for name, (low, high) in self.limits.items():
+            values, slack = states.get(name), 1e-9 * max(abs(high), 1.0)
+            if values is not None and np.any((values < low - slack) | (values > high + slack)):
+                unit, size = {"T": (" K", 1.0), "P": (" MPa", 1e6)}.get(name, ("", 1.0))
+                outside.append(f"{name} from {low / size:g} to {high / size:g}{unit}")
+        if outside:
+            warn(f"Extrapolating: a state lies outside the fitted range, which has {' and '.join(outside)}.")

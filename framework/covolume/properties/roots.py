@@ -1,0 +1,158 @@
+"""The volume solver. It is traced together with the model, so one source serves every equation.
+
+It is Newton's method on the packing fraction, kept inside a bracket, as Michelsen and Mollerup
+describe. An isotherm is convex on its liquid side and concave on its vapour side, so Newton
+reaches the densest root from above and the lightest from below without passing either.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from covolume.core.errors import TraceError
+from covolume.core.model import HelmholtzModel, Number
+from covolume.core.parameter import R, Values
+from covolume.kernels.derivatives import derivative
+from covolume.kernels.graph import Symbol, held, iterate, require, variable, where, with_derivatives_of
+from covolume.properties.tracing import call_equation
+
+Pressure = Callable[[Symbol], Symbol]
+
+_DENSE_START = 0.9
+_MOST_STEPS = 100
+# Newton's error after a step of this relative size is near the square of it.
+_LAST_STEP = 3e-8
+
+
+class Isotherm(NamedTuple):
+    """One mole of fluid at fixed T and composition, and the pressure that it must reach."""
+
+    pressure: Pressure
+    least_volume: Symbol
+    T: Symbol
+    P: Symbol
+
+    @property
+    def ideal_packing(self) -> Symbol:
+        return self.least_volume * self.P / (R * self.T)
+
+
+def helmholtz_isotherm(model: HelmholtzModel, T: Symbol, P: Symbol, x: Any, p: Values) -> Isotherm:
+    def pressure(V: Symbol) -> Symbol:
+        V = variable(V)
+        return R * T / V - derivative(call_equation(model.residual_helmholtz, T, V, x, p), V)
+
+    return _isotherm(pressure, call_equation(model.least_volume, T, x, p), T, P)
+
+
+def _isotherm(pressure: Pressure, least_volume: Number, T: Symbol, P: Symbol) -> Isotherm:
+    least_volume = T.graph.number(least_volume)
+    return Isotherm(pressure, require(least_volume, least_volume > 0, "the covolume is not positive"), T, P)
+
+
+def _newton(isotherm: Isotherm, packing: Symbol) -> tuple[Symbol, Symbol, Symbol]:
+    """The excess pressure, whether a Newton step makes sense here, and where it leads."""
+    V = held(isotherm.least_volume / packing)
+    pressure = isotherm.pressure(V)
+    excess, slope = pressure - isotherm.P, -derivative(pressure, V) * (V / packing)
+    # Newton on (1 - packing) * excess, which takes out the pole at the covolume.
+    free = 1 - packing
+    tamed = slope * free - excess
+    return excess, slope > 0, packing - excess * free / where(tamed > 0, tamed, slope * free)
+
+
+def _search(isotherm: Isotherm, start: Number, ceiling: Number, skip: Any, from_above: bool) -> Symbol:
+    """The packing fraction of the first stable root met from one side, or NaN."""
+
+    def step(packing: Symbol, low: Symbol, high: Symbol, _: Symbol) -> tuple[list[Symbol], Symbol]:
+        excess, rising, newton = _newton(isotherm, packing)
+        low, high = where(excess < 0, packing, low), where(excess < 0, high, packing)
+        settled = rising & (abs(newton - packing) <= _LAST_STEP * packing * (1 - packing))
+        # At a critical point the slope vanishes and the bracket closes instead. So it does at a pole.
+        closed = high - low <= 1e-14 * high
+        is_root = closed & (abs(excess) * isotherm.least_volume < 1e-8 * R * isotherm.T * packing)
+        usable, fallback = rising & (newton > low) & (newton < high), (low + high) / 2
+        if from_above:
+            # Without a pole at the least volume, a first step could leap over the liquid root.
+            newton_or_less = where(packing > 0.6, np.maximum(newton, packing - 0.25), newton)
+            following = where(
+                usable, newton_or_less, where(low > 0, fallback, np.minimum(isotherm.ideal_packing, fallback))
+            )
+            hopeless = ~(following > 0)
+        else:
+            following = where(usable, newton, fallback)
+            hopeless = ~usable & (high == ceiling)
+        root = where(settled, newton, where(is_root, packing, np.nan))
+        return [following, low, high, root], settled | closed | hopeless
+
+    return iterate(step, [start, isotherm.T.graph.zero, ceiling, np.nan], _MOST_STEPS, skip)[-1]
+
+
+def densest_packing(isotherm: Isotherm, start: Number = _DENSE_START) -> Symbol:
+    return _search(isotherm, start, 1.0, ~(isotherm.least_volume > 0), from_above=True)
+
+
+def lightest_packing(isotherm: Isotherm, densest: Symbol, skip: Any = False, start: Number = None) -> Symbol:
+    """The vapour root if there is one apart from the densest, and otherwise that one."""
+    ideal = isotherm.ideal_packing
+    skip = ~((ideal > 0) & (ideal < densest)) | skip
+    found = _search(isotherm, ideal if start is None else start, densest, skip, from_above=False)
+    return where(found < densest * (1 - 1e-7), found, densest)
+
+
+def volume_at(isotherm: Isotherm, packing: Symbol) -> Symbol:
+    """The root's molar volume. Its first derivatives are those of the solved condition P(V) = P."""
+    V = held(isotherm.least_volume / packing)
+    pressure = isotherm.pressure(V)
+    V = with_derivatives_of(V, (isotherm.P - pressure) / held(derivative(pressure, V)))
+    return require(V, V > 0, "the equation has no mechanically stable volume at this pressure")
+
+
+def outer_packings(
+    model: HelmholtzModel, isotherm: Isotherm, x: Any, p: Values, liquid_only: Any = False
+) -> tuple[Symbol, Symbol]:
+    """The densest and the lightest root. A model's shortcut only starts the search, which checks it."""
+    shortcut = call_equation(model.volume_shortcut, isotherm.T, isotherm.P, x, p)
+    if shortcut is None:
+        densest = densest_packing(isotherm)
+        return densest, lightest_packing(isotherm, densest, liquid_only)
+    dense, light = (isotherm.least_volume / V for V in shortcut)
+    densest = densest_packing(isotherm, where((dense > 0) & (dense < 1), dense, _DENSE_START))
+    start = where((light > 0) & (light < densest), light, isotherm.ideal_packing)
+    return densest, lightest_packing(isotherm, densest, (light == dense) | liquid_only, start)
+
+
+def stable_packing(
+    model: HelmholtzModel, isotherm: Isotherm, x: Any, p: Values, densest: Symbol, lightest: Symbol
+) -> Symbol:
+    """Of two roots, the one with the lower Gibbs energy."""
+    T, P = isotherm.T, isotherm.P
+
+    def compare(dense: Symbol, light: Symbol) -> tuple[list[Symbol], Any]:
+        liquid, vapor = isotherm.least_volume / dense, isotherm.least_volume / light
+        helmholtz = [call_equation(model.residual_helmholtz, T, V, x, p) for V in (liquid, vapor)]
+        gain = helmholtz[0] - helmholtz[1] + P * (liquid - vapor) + R * T * np.log(dense / light)
+        return [where(gain > 0, light, dense), light], True
+
+    # A loop of one turn, so that states with a single root skip the logarithms.
+    return iterate(compare, [densest, lightest], 1, ~(lightest < densest))[0]
+
+
+def liquid_volume(pressure: Pressure, T: Number, P: Number, least_volume: Number) -> Number:
+    """The least molar volume above `least_volume` at which `pressure(V)` is P and falls with V.
+
+    For use inside a traced equation. The result has exact first derivatives.
+    """
+    if not isinstance(T, Symbol):
+        raise TraceError("liquid_volume works only inside a traced equation")
+    isotherm = _isotherm(pressure, least_volume, T, T.graph.number(P))
+    return volume_at(isotherm, densest_packing(isotherm))
+
+
+def liquid_density(model: Any, T: Number, P: Number, x: Any, p: Values) -> Number:
+    """The liquid's mass density from any model, for an equation that builds on another."""
+    if not isinstance(model, HelmholtzModel):
+        return call_equation(model.density, T, P, x, p)
+    isotherm = helmholtz_isotherm(model, T, P, x, p)
+    return np.dot(x, p.M) / volume_at(isotherm, densest_packing(isotherm))

@@ -1,0 +1,33 @@
+"""Cubic equations of state, composed from a form, temperature functions, a correction and a mixing rule."""
+
+from collections.abc import Callable
+from typing import Any
+
+import covolume as cv
+from covolume_cubic.cubic import Cubic, CubicLiquid
+from covolume_cubic.forms import Form, PatelTeja, TwoParameter, critical_coefficients
+from covolume_cubic.models import MODELS
+from covolume_cubic.quadratic import Quadratic
+from covolume_cubic.temperature import Alpha, Soave
+
+__all__ = [
+    "Alpha",
+    "Cubic",
+    "CubicLiquid",
+    "Form",
+    "PatelTeja",
+    "Quadratic",
+    "Soave",
+    "TwoParameter",
+    "critical_coefficients",
+]
+
+
+@cv.hookimpl
+def covolume_models() -> dict[str, Callable[..., Any]]:
+    return MODELS
+
+
+@cv.hookimpl
+def covolume_mixing_rules() -> dict[str, Callable[..., Any]]:
+    return {"quadratic": Quadratic}

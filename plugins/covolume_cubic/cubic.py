@@ -1,0 +1,98 @@
+"""The cubic equation as a composition of parts."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+import covolume as cv
+from covolume_cubic.corrections import Correction
+from covolume_cubic.forms import Form
+from covolume_cubic.temperature import Alpha
+
+_SHIFT = cv.Parameter(
+    "shift", "m3/mol", "volume shift: v = v_EOS - shift", default=0.0, role="constant", scale=1e-6
+)
+
+
+def _cubic_rule(rule: Any) -> cv.MixingRule:
+    made: cv.MixingRule = cv.create("mixing-rule", rule)
+    if "cubic" not in made.families:
+        raise cv.InputError(
+            f"The mixing rule {rule!r} serves {', '.join(made.families)}, and not the cubics."
+        )
+    return made
+
+
+@attrs.frozen
+class Cubic(cv.HelmholtzModel):
+    """P = RT / (v - b) - a / D(v), with a = a_c alpha(T) and b = b_c beta(T) for each component.
+
+    A mixing rule of the family "cubic" gets a, b, Tc and `packing` for each component, and returns
+    a and b. `packing` is b times the integral of 1 / D from b to infinity, for excess-Gibbs rules.
+    """
+
+    form: Form
+    alpha: Alpha
+    beta: Alpha = Alpha()
+    mixing_rule: cv.MixingRule = attrs.field(default="quadratic", converter=_cubic_rule)
+    volume_shift: bool = attrs.field(default=False, validator=attrs.validators.instance_of(bool))
+    critical_point: tuple[cv.Parameter, cv.Parameter] = (cv.CONSTANTS["Tc"], cv.CONSTANTS["Pc"])
+
+    @property
+    def parameters(self) -> tuple[cv.Parameter, ...]:
+        parts = (self.alpha, self.beta, self.form, self.mixing_rule)
+        declared = [*self.critical_point, *(parameter for part in parts for parameter in part.parameters)]
+        return (*dict.fromkeys(declared), *([_SHIFT] if self.volume_shift else []))
+
+    @property
+    def ties(self) -> tuple[cv.Tie, ...]:
+        return self.alpha.ties
+
+    def mixture(self, T: cv.Number, n: Any, p: cv.Values) -> tuple[cv.Number, cv.Number, cv.Number]:
+        """The molar a and b, and the form's shape."""
+        Tc, Pc = (p[parameter.name] for parameter in self.critical_point)
+        a_c, b_c, shape = self.form.critical(Tc, Pc, p)
+        a, b = a_c * self.alpha(T, Tc, p), b_c * self.beta(T, Tc, p)
+        if len(n) == 1:
+            return a[0], b[0], shape[0] if np.ndim(shape) else shape
+        pure = {"a": a, "b": b, "Tc": Tc, "packing": b * self.form.integral(b, b, shape)}
+        mixed = self.mixing_rule.mix(T, n, pure, p)
+        return mixed["a"], mixed["b"], n @ shape / sum(n) if np.ndim(shape) else shape
+
+    def residual_helmholtz(self, T: cv.Number, V: cv.Number, n: Any, p: cv.Values) -> cv.Number:
+        a, b, shape = self.mixture(T, n, p)
+        v, shift = V / sum(n), self._shift(n, p) / sum(n)
+        return sum(n) * (
+            -cv.R * T * np.log(1 - (b - shift) / v) - a * self.form.integral(v + shift, b, shape)
+        )
+
+    def least_volume(self, T: cv.Number, n: Any, p: cv.Values) -> cv.Number:
+        return sum(n) * self.mixture(T, n, p)[1] - self._shift(n, p)
+
+    def _shift(self, n: Any, p: cv.Values) -> cv.Number:
+        return n @ p.shift if self.volume_shift else 0.0
+
+
+@attrs.frozen
+class CubicLiquid(cv.VolumetricModel):
+    """The densest root of a cubic, turned into a density by a correction."""
+
+    cubic: Cubic
+    correction: Correction
+
+    @property
+    def parameters(self) -> tuple[cv.Parameter, ...]:
+        declared = (*self.cubic.parameters, *self.correction.parameters)
+        return tuple(sorted(declared, key=lambda parameter: parameter.per != "component"))
+
+    def density(self, T: cv.Number, P: cv.Number, x: Any, p: cv.Values) -> cv.Number:
+        a, b, shape = self.cubic.mixture(T, x, p)
+        v = cv.liquid_volume(
+            lambda v: cv.R * T / (v - b) - a / self.cubic.form.denominator(v, b, shape), T, P, b
+        )
+        return self.correction.density(v, T, P, x, p)
+
+    def starts(self, data: cv.Dataset, p: cv.Values) -> Iterable[Mapping[str, Any]]:
+        return self.correction.starts(self.cubic, data, p)
