@@ -1,0 +1,1 @@
+"""Phase equilibria: stability, flash, saturation and critical points, and the curves through them."""

@@ -1,0 +1,91 @@
+"""Numba's dispatcher, with a cache in covolume's own folder that follows what a function calls.
+
+Numba's own cache looks only at the caller's file, and needs a folder that it can write.
+"""
+
+import hashlib
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from types import CodeType, FunctionType
+from typing import Any
+
+import llvmlite
+import numba
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
+
+from covolume.core.files import read_cached, write_cached
+from covolume.kernels.waiting import compiling
+
+
+def _described(code: CodeType, names: dict[str, Any]) -> Iterator[Any]:
+    """What the code does, without its place in the file, its comments or its layout."""
+    yield code.co_code, code.co_names, code.co_argcount
+    for constant in code.co_consts:
+        yield list(_described(constant, names)) if isinstance(constant, CodeType) else constant
+    for value in (names[name] for name in code.co_names if name in names):
+        function = getattr(value, "py_func", None) or getattr(value, "_defn", value)
+        if isinstance(function, FunctionType) and function.__module__.startswith("covolume"):
+            yield _fingerprint(function), sorted(getattr(value, "targetoptions", {}).items())
+        elif isinstance(value, int | float | str | tuple):
+            yield value
+        else:
+            yield getattr(value, "_fields", None), getattr(value, "tobytes", str)()
+
+
+@cache
+def _fingerprint(function: Any) -> str:
+    """Changes with the function, with all that it calls, and with the constants that they read."""
+    parts = (function.__module__, function.__qualname__, function.__defaults__)
+    text = repr((parts, list(_described(function.__code__, function.__globals__))))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+class _Cache(NullCache):
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self.function, self.options = function, options
+
+    def _name(self, signature: Any, codegen: Any) -> str:
+        versions = (sys.version, numba.__version__, llvmlite.__version__, codegen.magic_tuple())
+        identity = f"{_fingerprint(self.function)} {sorted(self.options.items())} {signature} {versions}"
+        return f"solvers/{self.function.__name__}-{hashlib.sha256(identity.encode()).hexdigest()[:32]}"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        stored = read_cached(self._name(sig, target_context.codegen()))
+        if stored is None:
+            return None
+        # Not `refresh()`, which imports all of Numba and half of SciPy.
+        rtsys.initialize(target_context)
+        return CompileResult._rebuild(target_context, *pickle.loads(stored))
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if not cres.library.has_dynamic_globals:
+            write_cached(self._name(sig, cres.codegen), dumps(cres._reduce()))
+
+
+class _Dispatcher(CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Otherwise f(0) and f(1) are compiled apart.
+        return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+    def compile(self, sig: Any) -> Any:
+        with compiling("the phase-equilibrium solvers"):
+            return super().compile(sig)
+
+
+class _InnerDispatcher(_Dispatcher):
+    def __call__(self, *args: Any) -> Any:
+        # It has no wrapper, so the call would end the process.
+        raise TypeError(f"{self.__name__} can be called only from compiled code, unless it is an entry")
+
+
+def compiled(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    kind = _InnerDispatcher if options["no_cpython_wrapper"] else _Dispatcher
+    dispatcher = kind(function, targetoptions={"nopython": True, **options})
+    dispatcher._cache = _Cache(function, options)
+    return dispatcher
