@@ -6,7 +6,9 @@ from typing import Any
 import attrs
 
 import covolume as cv
+from covolume_cubic.pure_fit import ScaledLiquid
 from covolume_cubic.quadratic import arithmetic_mean_rule
+from covolume_empirical.starting import Points
 
 
 class Correction:
@@ -38,3 +40,9 @@ class Scaling(Correction):
 
     def density(self, v: cv.Number, T: cv.Number, P: cv.Number, x: Any, p: cv.Values) -> cv.Number:
         return arithmetic_mean_rule(x, p.a0 + p.a1 / T, p.m) / v
+
+    def starts(self, cubic: Any, data: cv.Dataset, p: cv.Values) -> Iterable[Mapping[str, Any]]:
+        points = Points.of(data)
+        if len(points.T) and len(data.components) == 1:
+            return ScaledLiquid(points).starts()
+        return ()
