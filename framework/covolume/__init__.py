@@ -45,7 +45,7 @@ _PUBLIC = {
         "tie_lines",
         "vapor_pressure",
     ],
-    "equilibrium.critical": ["critical_points"],
+    "equilibrium.critical": ["critical_points", "critical_sensitivity"],
     "equilibrium.diagrams": [
         "critical_lines",
         "envelope",
@@ -55,7 +55,7 @@ _PUBLIC = {
         "three_phase_line",
         "txy",
     ],
-    "equilibrium.sensitivity": ["critical_sensitivity", "saturation_sensitivity", "tie_line_sensitivity"],
+    "equilibrium.sensitivity": ["saturation_sensitivity", "tie_line_sensitivity"],
     "regression.batch": ["batch"],
     "regression.comparison": ["compare"],
     "regression.fitting": ["fit", "score"],

@@ -87,6 +87,10 @@ class ParameterSet:
         """The options of `model` that the values belong to. The user's own come first."""
         return {}
 
+    def limits(self, model: str) -> Mapping[str, tuple[float, float]]:
+        """The range that the values were fitted in: the least and greatest "T", "P" or "x_<name>"."""
+        return {}
+
     def values(
         self, model: str, components: Sequence[Component], options: Mapping[str, Any]
     ) -> Mapping[str, float]:

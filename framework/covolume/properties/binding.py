@@ -1,7 +1,7 @@
 """`covolume.model`: binds an equation to components and parameter values."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -9,7 +9,6 @@ import numpy as np
 
 from covolume.core.component import Component
 from covolume.core.errors import InputError, suggest, warn
-from covolume.core.model import Model
 from covolume.core.parameter import CONSTANTS, ParameterSet, Tie
 from covolume.host.components import find_component
 from covolume.host.registry import create, current_registry, option_names, recording
@@ -18,6 +17,7 @@ from covolume.properties.equation import Equation
 from covolume.properties.evaluation import check_known
 from covolume.properties.layout import Layout
 from covolume.properties.parameters import ASSUMED, MISSING, TIED, Names, Parameters, tie_results
+from covolume.properties.ranges import FittedRange
 from covolume.properties.system import System
 
 
@@ -30,38 +30,54 @@ def model(
         or a list of these, of which the later win. Constants otherwise come from the components.
     options: the model's own; `correlation`, a name or a `Tie`; and values by base name (`k_inf=0.03`).
     """
+    sources = list(parameters) if isinstance(parameters, list | tuple) else [parameters]
+    return bind(name, components, sources, options, {}, lambda name, value, unit: value)
+
+
+def bind(
+    name: Any,
+    components: str | Sequence[str | Component],
+    parameters: Sequence[Any],
+    keywords: Mapping[str, Any],
+    values: Mapping[str, Any],
+    to_si: Callable[[str, Any, str], Any],
+) -> System:
+    """Keywords that are no options join `values`, which `to_si(name, value, unit)` converts."""
     substances = _substances(components)
     label = name if isinstance(name, str) else _label_of(name)
     with recording() as plugins:
-        sources = [
-            _source(item) for item in (parameters if isinstance(parameters, list | tuple) else [parameters])
-        ]
-        for _, source in reversed(sources):
-            if isinstance(source, ParameterSet):
-                options = {**source.options(label), **options}
-        correlation = options.pop("correlation", None)
+        sources = [_source(item) for item in parameters if item is not None]
+        sets = [(origin, source) for origin, source in sources if isinstance(source, ParameterSet)]
+        for _, source in reversed(sets):
+            keywords = {**source.options(label), **keywords}
         factory = current_registry().factory("model", name) if isinstance(name, str) else name
-        accepted = _accepted_options(factory, options)
-        equation = Equation(create("model", name, **accepted), len(substances))
+        known = option_names(factory if callable(factory) else type(factory))
+        options = {key: value for key, value in keywords.items() if key in known}
+        equation = Equation(create("model", name, **options), len(substances))
         equation.model.check_components(substances)
-        tie = None if correlation is None else create("correlation", correlation, label)
+        tie = None
+        if keywords.get("correlation") is not None:
+            options["correlation"] = keywords["correlation"]
+            tie = create("correlation", options["correlation"], label)
     table = _default_parameters(equation, substances, tie)
-    overrides = {key: value for key, value in options.items() if key not in accepted}
-    for key in overrides:
+    for origin, source in sets:
+        table = _with_set(table, source.values(label, substances, options), origin)
+    table = _with_ties(table, tie, equation.model.ties)
+    for given in (source for _, source in sources if isinstance(source, Mapping)):
+        table = table.assigned(given)
+    known = [*known, "correlation"]
+    values = {**{key: value for key, value in keywords.items() if key not in known}, **values}
+    for key in values:
         if key.partition("[")[0] not in table.names.layout.positions:
-            known = [*option_names(factory if callable(factory) else type(factory)), "correlation"]
             hint = suggest(key, [*known, *table.names.layout.positions])
             raise InputError(f"The model '{label}' has no option or parameter '{key}'. {hint}")
-    accepted |= {} if correlation is None else {"correlation": correlation}
-    for origin, source in sources:
-        if isinstance(source, ParameterSet):
-            table = _with_set(table, source.values(label, substances, accepted), origin)
-    table = _with_ties(table, tie, equation.model.ties)
-    for values in [*(source for _, source in sources if isinstance(source, Mapping)), overrides]:
-        table = table.assigned(values)
+    table = table.assigned(
+        {key: to_si(key, value, table.declaration(key).unit) for key, value in values.items()}
+    )
     _warn_of_caveats(table)
     _check_constants(equation, table)
-    return System(label, accepted, table, None, equation, tuple(dict.fromkeys(plugins)))
+    limits = FittedRange.common([source.limits(label) for _, source in sets])
+    return System(label, options, table, limits, equation, tuple(dict.fromkeys(plugins)))
 
 
 def with_options(system: System, options: Mapping[str, Any]) -> System:
@@ -88,20 +104,14 @@ def _substances(components: str | Sequence[str | Component]) -> tuple[Component,
     return substances
 
 
-def _accepted_options(factory: Any, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords that are options, and not values."""
-    known = option_names(type(factory) if isinstance(factory, Model) else factory)
-    return {key: value for key, value in options.items() if key in known}
-
-
-def _source(item: Any) -> tuple[str, ParameterSet | Mapping[str, Any] | None]:
+def _source(item: Any) -> tuple[str, ParameterSet | Mapping[str, Any]]:
     """Where values come from, under the name that their origin will show."""
     item = item.model if isinstance(getattr(item, "model", None), System) else item
     if isinstance(item, System):
         values = {name: value for name, value in item.parameters.items() if not np.isnan(value)}
         origins = dict(zip(item.parameters, item.parameters.origins, strict=True))
         return "an earlier fit", SavedParameters(item.name, item.components, item.options, values, origins)
-    if item is None or isinstance(item, Mapping):
+    if isinstance(item, Mapping):
         return "", item
     if isinstance(item, str | os.PathLike):
         text = os.fspath(item)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import attrs
@@ -135,11 +136,13 @@ class Parameters(Mapping[str, float]):
     def released(self, positions: Iterable[int], origin: str) -> Parameters:
         """With these positions untied, and with the values that must follow them tied again."""
         origins, positions = list(self.origins), list(positions)
-        bases = {self.names.layout.slots[position].parameter.name for position in positions}
-        for follower in {name for tie in self.ties for base in bases for name in tie.releases.get(base, ())}:
-            for position in self.names.find(follower):
-                if self.tied_by[position] >= 0 and origins[position] not in (GIVEN, FITTED):
-                    origins[position] = TIED
+        slots = self.names.layout.slots
+        for cause, tie in product((slots[position] for position in positions), self.ties):
+            for follower in tie.releases.get(cause.parameter.name, ()):
+                for position in self.names.find(follower):
+                    is_open = self.tied_by[position] >= 0 and origins[position] not in (GIVEN, FITTED)
+                    if is_open and set(cause.owners) <= set(slots[position].owners):
+                        origins[position] = TIED
         for position in positions:
             origins[position] = origin
         return attrs.evolve(self, origins=tuple(origins))

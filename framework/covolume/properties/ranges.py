@@ -15,6 +15,16 @@ class FittedRange:
 
     limits: Mapping[str, tuple[float, float]] = attrs.field(hash=False)
 
+    @staticmethod
+    def common(ranges: Sequence[Mapping[str, tuple[float, float]]]) -> "FittedRange | None":
+        """What lies within all of these limits, or None if there are no limits."""
+        limits = {
+            name: (max(r[name][0] for r in ranges if name in r), min(r[name][1] for r in ranges if name in r))
+            for each in ranges
+            for name in each
+        }
+        return FittedRange(limits) if limits else None
+
     def contains(self, T: float, P: float, x: Sequence[float], components: Sequence[str]) -> bool:
         values = {"T": T, "P": P} | {f"x_{name}": value for name, value in zip(components, x, strict=False)}
         return all(low <= values.get(name, low) <= high for name, (low, high) in self.limits.items())

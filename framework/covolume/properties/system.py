@@ -206,7 +206,7 @@ class Subset:
         self.members = [self._position(parent, name) for name in components]
         if len(set(self.members)) != len(self.members):
             raise InputError(f"A component is named twice in {', '.join(components)}.")
-        equation = parent._equation.resized(len(self.members))
+        equation = self.equation = parent._equation.resized(len(self.members))
         names = Names(equation.layout, tuple(parent.substances[member] for member in self.members))
         positions = parent.parameters.names.layout.positions
         self.sources = [

@@ -1,0 +1,154 @@
+"""The options of every command that takes a model."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from covolume.core.errors import InputError
+
+if TYPE_CHECKING:
+    from covolume.properties.system import System
+
+Sources = Annotated[
+    list[str], typer.Argument(metavar="DATA...", help="Files, or names of bundled data sets.")
+]
+ModelName = Annotated[
+    str | None,
+    typer.Option("--model", "-m", metavar="NAME", help="A model (see `plugins list`), or a saved fit."),
+]
+ParameterSources = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--parameters", metavar="SET|FILE", help="A parameter set or a saved fit. Repeat to combine."
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="A model's option, or a parameter's value (SI, or with a unit)."
+    ),
+]
+Objectives = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--objective", metavar="NAME[:WEIGHT]", help="Repeat for a weighted sum. The default suits the data."
+    ),
+]
+
+
+def is_saved_fit(model: str) -> bool:
+    from covolume.host.registry import current_registry
+
+    looks_like_file = model.lower().endswith(".json") or os.path.isfile(model)
+    return looks_like_file and model not in current_registry().names("model")
+
+
+def build_system(
+    model: str | None, components: Sequence[str] | None, parameters: ParameterSources, settings: Settings
+) -> System:
+    """From --model (a name or a saved fit), the components, --parameters and --set."""
+    from covolume.host.registry import current_registry, option_names
+    from covolume.io.saved_fit import read_saved_fit
+    from covolume.properties import binding
+
+    sources = list(parameters or ())
+    if model is None and sources and is_saved_fit(sources[0]):
+        model = sources.pop(0)
+    if model is None:
+        raise InputError(f"Name a model with --model: {', '.join(current_registry().names('model'))}.")
+    if is_saved_fit(model):
+        if not (sources or settings):
+            return _loaded(model, components)
+        saved = read_saved_fit(model).parameter_set()
+        model, components, sources = saved.model, components or saved.components, [model, *sources]
+    if not components:
+        raise InputError("Name the components with -c, as in -c methane -c n-decane.")
+    texts = dict(_split_setting(setting) for setting in settings or ())
+    own = [*option_names(current_registry().factory("model", model)), "correlation"]
+    spelt = {name: name.replace("-", "_") for name in texts}
+    options = {spelt[name]: _option_value(text) for name, text in texts.items() if spelt[name] in own}
+    values = {name: text for name, text in texts.items() if spelt[name] not in own}
+    return binding.bind(model, components, sources, options, values, _to_si)
+
+
+def _loaded(path: str, components: Sequence[str] | None) -> System:
+    from covolume.regression.result import load
+
+    system = load(path).model
+    return system.subset(components) if components and tuple(components) != system.components else system
+
+
+def _split_setting(setting: str) -> tuple[str, str]:
+    name, _, value = setting.partition("=")
+    if not name.strip() or not value.strip():
+        raise InputError(f"--set takes NAME=VALUE, as in --set k_inf=0.03, not '{setting}'.")
+    return name.strip(), value.strip()
+
+
+def _option_value(text: str) -> Any:
+    try:
+        return json.loads(text.lower() if text.lower() in ("true", "false") else text)
+    except ValueError:
+        return text
+
+
+def _to_si(name: str, text: str, unit: str) -> float:
+    from covolume.io.units import to_si
+
+    try:
+        return to_si(text, unit)
+    except InputError as error:
+        raise InputError(f"--set {name}: {error}") from error
+
+
+def objective_weights(objectives: Objectives) -> list[tuple[str, float]] | None:
+    weighted = []
+    for text in objectives or ():
+        name, separator, weight = text.replace("=", ":").partition(":")
+        try:
+            weighted.append((name.strip(), float(weight) if separator else 1.0))
+        except ValueError:
+            raise InputError(
+                f"--objective takes NAME or NAME:WEIGHT, as in key-points:0.1, not '{text}'."
+            ) from None
+    return weighted or None
+
+
+def check_writable(*paths: str | None) -> None:
+    """Refuse an output path before the work, not after it."""
+    for path in filter(None, paths):
+        if os.path.isdir(path):
+            raise InputError(f"Cannot write {path}: it is a folder.")
+        if not os.path.isdir(os.path.dirname(path) or "."):
+            raise InputError(f"Cannot write {path}: its folder does not exist.")
+
+
+def compositions(
+    texts: Sequence[str] | None, components: Sequence[str], option: str = "-x"
+) -> list[list[float]]:
+    """Mole fractions from texts such as "0.2,0.3", of which the last component's may be left out."""
+    if not texts:
+        if len(components) > 1:
+            raise InputError(f"A mixture needs {option}, the mole fractions of {', '.join(components)}.")
+        return [[1.0]]
+    try:
+        lists = [[float(part) for part in text.replace(",", " ").split()] for text in texts]
+    except ValueError:
+        raise InputError(
+            f"{option} takes mole fractions, as in {option} 0.2,0.8, not {', '.join(texts)}."
+        ) from None
+    if len(components) > 2 and all(len(fractions) == 1 for fractions in lists):
+        lists = [[fractions[0] for fractions in lists]]
+    for fractions in lists:
+        if len(fractions) == len(components) - 1:
+            fractions.append(max(1 - sum(fractions), 0.0))
+        if len(fractions) != len(components) or min(fractions) < 0 or not abs(sum(fractions) - 1) <= 1e-4:
+            raise InputError(
+                f"{option} needs mole fractions of {', '.join(components)} that sum to 1, not {', '.join(texts)}."
+            )
+    return lists

@@ -1,0 +1,114 @@
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from covolume.cli import modelling
+from covolume.cli.modelling import ModelName, ParameterSources, Settings
+from covolume.cli.output import JsonFlag, print_json, print_table, tell
+from covolume.cli.reading import Columns, Components, Given, Units, reading_options
+from covolume.cli.results import describe_substances
+from covolume.core.errors import InputError, NoSolution
+
+if TYPE_CHECKING:
+    from covolume.properties.system import System
+
+_UNITS = {"T": "K", "P": "Pa", "density": "kg/m3", "molar_volume": "m3/mol", "excess_volume": "m3/mol"}
+_UNITS |= {"isothermal_compressibility": "1/Pa", "thermal_expansion": "1/K"}
+
+
+def command(
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[FIT.json] [STATES]", help="A saved fit, and a table of states."),
+    ] = None,
+    model: ModelName = None,
+    components: Components = None,
+    parameters: ParameterSources = None,
+    settings: Settings = None,
+    T: Annotated[
+        list[str] | None, typer.Option("-T", metavar="TEXT", help='As in "350 K". Repeatable.')
+    ] = None,
+    P: Annotated[
+        list[str] | None, typer.Option("-P", metavar="TEXT", help='As in "30 MPa". Repeatable.')
+    ] = None,
+    x: Annotated[
+        list[str] | None,
+        typer.Option("-x", metavar="X1,X2,...", help="Mole fractions. The last may be left out."),
+    ] = None,
+    phase: Annotated[str, typer.Option(help="stable, liquid or vapor.")] = "stable",
+    units: Units = None,
+    columns: Columns = None,
+    given: Given = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Predict the density and derived properties, at given states or at those in a file."""
+    from covolume.io.datasets import read_states
+
+    files = list(files or ())
+    if model is None and files and (not parameters or modelling.is_saved_fit(files[0])):
+        model = files.pop(0)
+    system = modelling.build_system(model, components, parameters, settings)
+    if len(files) > 1 or (files and (T or P or x)):
+        raise InputError("Give the states either in one file, or with -T, -P and -x.")
+    if files:
+        states = tuple(
+            read_states(files[0], system.components, **reading_options(units, columns, given, None))
+        )
+    else:
+        states = _grid(T, P, x, system)
+    rows = _predictions(system, states, phase)
+    if as_json:
+        content = {"model": system.name, "components": system.components, "points": rows}
+        print_json(content | (rows[0] if len(rows) == 1 else {}))
+        return
+    tell("\n".join(describe_substances(system)))
+    names = [
+        name for name in rows[0] if any(row[name] for row in rows) and (name != "x" or len(rows[0]["x"]) > 1)
+    ]
+    cells = (
+        [",".join(f"{f:g}" for f in row[n]) if n == "x" else row[n] or None for n in names] for row in rows
+    )
+    print_table([f"{name} [{_UNITS[name]}]" if name in _UNITS else name for name in names], cells)
+
+
+def _grid(T: list[str] | None, P: list[str] | None, x: list[str] | None, system: System) -> tuple[Any, ...]:
+    """Every combination of the temperatures, pressures and compositions."""
+    import itertools
+
+    import numpy as np
+
+    from covolume.io.units import parse_quantity
+
+    if not T or not P:
+        raise InputError('Give a state, as in -T "350 K" -P "30 MPa", or a file of states.')
+    temperatures = [parse_quantity(text, "temperature") for text in T]
+    pressures = [parse_quantity(text, "pressure") for text in P]
+    states = itertools.product(temperatures, pressures, modelling.compositions(x, system.components))
+    return tuple(np.array(column) for column in zip(*states, strict=True))
+
+
+def _predictions(system: System, states: tuple[Any, ...], phase: str) -> list[dict[str, Any]]:
+    T, P, x = states
+    with warnings.catch_warnings(record=len(T) == 1) as caught:
+        density = system.density(T, P, x, phase)
+    if all(density.reasons):
+        raise NoSolution(f"No answer at {T[0]:g} K and {P[0]:g} Pa: {density.reasons[0]}.")
+    for warning in caught or ():
+        tell(f"Warning: {warning.message}")
+    columns = {"T": T, "P": P, "x": x, "density": density}
+    derived = ["molar_volume", "isothermal_compressibility", "thermal_expansion"]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # The density has said it all once.
+        for name in derived + ["excess_volume"] * (len(system.components) > 1):
+            try:
+                columns[name] = getattr(system, name)(T, P, x, phase)
+            except InputError as error:
+                tell(f"No {name.replace('_', ' ')}. {error}")
+    columns["reason"] = density.reasons
+    return [
+        dict(zip(columns, row, strict=True))
+        for row in zip(*(c.tolist() for c in columns.values()), strict=True)
+    ]

@@ -1,0 +1,31 @@
+from covolume.cli import modelling
+from covolume.cli.modelling import ModelName, Objectives, ParameterSources, Settings, Sources
+from covolume.cli.output import JsonFlag, print_json
+from covolume.cli.reading import Columns, Components, Given, Pick, Units, load_datasets
+from covolume.cli.results import print_result
+
+
+def command(
+    data: Sources,
+    model: ModelName = None,
+    components: Components = None,
+    parameters: ParameterSources = None,
+    settings: Settings = None,
+    objective: Objectives = None,
+    units: Units = None,
+    columns: Columns = None,
+    given: Given = None,
+    pick: Pick = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Show a model's deviations from measurements, without fitting."""
+    from covolume.regression.data import components_of
+    from covolume.regression.fitting import score
+
+    datasets = load_datasets(data, components, units, columns, given, pick)
+    system = modelling.build_system(model, components_of(datasets), parameters, settings)
+    result = score(system, datasets, objective=modelling.objective_weights(objective))
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print_result(result)

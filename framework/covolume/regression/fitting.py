@@ -1,0 +1,120 @@
+"""`fit` and `score`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from covolume.core.errors import CovolumeError, InputError, PluginError, warn
+from covolume.core.optimizer import Optimizer, Optimum
+from covolume.host.registry import create, current_registry, recording
+from covolume.properties import binding
+from covolume.properties.parameters import FITTED
+from covolume.properties.system import System
+from covolume.regression.data import aligned, as_datasets, components_of, merged, range_of
+from covolume.regression.freeing import free_positions
+from covolume.regression.problem import FitProblem
+from covolume.regression.result import FitResult, Search, make_result
+from covolume.regression.scoring import Scorer, weighted_objectives
+from covolume.regression.starts import best_start, filled_from_data
+
+DEFAULT_OPTIMIZER = "least-squares"
+
+
+def fit(
+    model: Any,
+    data: Any,
+    *,
+    objective: Any = None,
+    optimizer: Any = None,
+    free: str | Sequence[str] | None = None,
+) -> FitResult:
+    """Fit a model's parameters to measurements. No starting values are needed.
+
+    model: a system from `covolume.model`, or what that takes as a name.
+    data: a data set, anything that `read_data` takes, or a list of these.
+    objective: a name or object, or a dict of weights by these. The default suits the data.
+    free: whole names, or base names, which free what the data touch. By default, the model's choice.
+    """
+    with recording() as plugins:
+        scorer = prepare(model, data, objective)
+        positions = free_positions(scorer, free)
+        if not positions:
+            raise InputError(
+                f"'{scorer.system.name}' has no parameter to fit to these data. Name some as free, or use score."
+            )
+        scorer, search = optimise(scorer, positions, optimizer)
+    return _warned(make_result(scorer, search, plugins))
+
+
+def score(model: Any, data: Any, *, objective: Any = None) -> FitResult:
+    """The deviations of a model as it stands. The arguments and the result are those of `fit`."""
+    with recording() as plugins:
+        scorer = prepare(model, data, objective)
+    return _warned(make_result(as_it_stands(scorer), None, plugins))
+
+
+def prepare(model: Any, data: Any, objective: Any) -> Scorer:
+    datasets = as_datasets(data, model.components if isinstance(model, System) else None)
+    system = model if isinstance(model, System) else binding.model(model, components_of(datasets))
+    datasets = [aligned(each, system.substances, system.components) for each in datasets]
+    system = binding.with_options(system, system.model.options_from(merged(datasets, system.components)))
+    scorer = Scorer(system, datasets, weighted_objectives(objective, system, datasets))
+    scorer.check_coverage()
+    return scorer
+
+
+def as_it_stands(scorer: Scorer) -> Scorer:
+    system = attrs.evolve(scorer.system, parameters=filled_from_data(scorer))
+    return Scorer(system, scorer.datasets, scorer.objectives)
+
+
+def optimise(scorer: Scorer, free: Sequence[int], optimizer: Any = None) -> tuple[Scorer, Search]:
+    """The scorer of the fitted system, and how the search went."""
+    choice = DEFAULT_OPTIMIZER if optimizer is None else optimizer
+    method: Optimizer = create("optimizer", choice)
+    name = choice if isinstance(choice, str) else type(method).__name__
+    _check_enough(scorer, free)
+    released = scorer.system.parameters.released(free, FITTED).with_numbers([], [])
+    system = attrs.evolve(scorer.system, parameters=released, fitted_range=None)
+    scorer = Scorer(system, scorer.datasets, scorer.objectives)
+    has_default = DEFAULT_OPTIMIZER in current_registry().names("optimizer")
+    refiner = create("optimizer", DEFAULT_OPTIMIZER, max_evaluations=200) if has_default else method
+    problem = FitProblem(scorer, best_start(scorer, free, refiner), free)
+    optimum = _minimize(method, name, problem)
+    scored = merged([part.data for part in scorer.parts], system.components)
+    system = attrs.evolve(
+        system, parameters=problem.parameters_at(optimum.point), fitted_range=range_of(scored)
+    )
+    search = Search(name, tuple(free), bool(optimum.converged), optimum.message, int(optimum.evaluations))
+    return Scorer(system, scorer.datasets, scorer.objectives), search
+
+
+def _check_enough(scorer: Scorer, free: Sequence[int]) -> None:
+    # A tie line and a critical point each measure two things.
+    measured = sum(len(p.data) + np.isin(p.data.kind, ["tie", "critical"]).sum() for p in scorer.parts)
+    if measured < len(free):
+        raise InputError(
+            f"There are fewer points ({sum(scorer.points)}) than free parameters ({len(free)}). "
+            "Add data, or free fewer parameters."
+        )
+
+
+def _minimize(method: Optimizer, name: str, problem: FitProblem) -> Optimum:
+    try:
+        optimum = method.minimize(problem)
+    except CovolumeError:
+        raise
+    except Exception as error:
+        raise PluginError(f"The optimizer '{name}' fails with {type(error).__name__}: {error}") from error
+    point = np.asarray(getattr(optimum, "point", np.nan), dtype=float)
+    if point.shape != problem.start.shape or not np.all((problem.lower <= point) & (point <= problem.upper)):
+        raise PluginError(f"The optimizer '{name}' must return an Optimum with a point inside the bounds.")
+    return optimum
+
+
+def _warned(result: FitResult) -> FitResult:
+    for message in result.warnings:
+        warn(message)
+    return result

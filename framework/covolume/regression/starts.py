@@ -1,0 +1,126 @@
+"""Finds where a fit should start, from the model's proposals and from fits to each pure component."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from covolume.core.errors import CovolumeError, PluginError
+from covolume.core.optimizer import Optimizer
+from covolume.properties.evaluation import check_known
+from covolume.properties.parameters import Parameters
+from covolume.properties.system import Subset
+from covolume.regression.data import merged, sample
+from covolume.regression.problem import FitProblem
+from covolume.regression.scoring import Scorer
+
+_SAMPLE_SIZE = 600
+_REFINED = 3
+FROM_DATA = "the data"
+
+
+def best_start(scorer: Scorer, free: Sequence[int], refiner: Optimizer) -> Parameters:
+    """The system's parameters, with the free ones at the most promising values."""
+    system = scorer.system
+    if sum(map(len, scorer.datasets)) > _SAMPLE_SIZE:
+        share = max(_SAMPLE_SIZE // len(scorer.datasets), 50)
+        sampled = Scorer(system, [sample(data, share) for data in scorer.datasets], scorer.objectives)
+        small = sampled if all(sampled.points) else scorer
+    else:
+        small = scorer
+    staged = _with_pure_fits(scorer, free, refiner)
+    proposed = [_applied(staged, proposal, free) for proposal in _proposals(scorer, staged)]
+    own = [system.parameters, staged]
+    candidates = {c.vector.tobytes(): c for c in (*own, *proposed) if _is_complete(scorer, c, free)}
+    if not candidates:
+        check_known((proposed or own)[-1], [*free, *_reads(scorer)])
+    if len(candidates) == 1:
+        return next(iter(candidates.values()))
+    ranked = sorted(candidates.values(), key=lambda c: small.value(small.evaluate(c.vector)))
+    refined = [_refined(FitProblem(small, candidate, free), refiner) for candidate in ranked[:_REFINED]]
+    # On all the data, and beside the user's own start, so that a fit never ends above that.
+    finalists = [*refined, *(c for c in own[:1] if _is_complete(scorer, c, free))]
+    return min(finalists, key=lambda candidate: scorer.value(scorer.evaluate(candidate.vector)))
+
+
+def filled_from_data(scorer: Scorer) -> Parameters:
+    """The parameters, with values that the model takes from the data and does not fit."""
+    parameters = scorer.system.parameters
+    if not np.isnan(parameters.vector[_reads(scorer)]).any():
+        return parameters
+    return next(
+        (_applied(parameters, proposal, ()) for proposal in _proposals(scorer, parameters)), parameters
+    )
+
+
+def _reads(scorer: Scorer) -> list[int]:
+    return [part.subset.sources[position] for part in scorer.parts for position in part.subset.equation.reads]
+
+
+def _is_complete(scorer: Scorer, parameters: Parameters, free: Sequence[int]) -> bool:
+    return not np.isnan(parameters.vector[[*free, *_reads(scorer)]]).any()
+
+
+def _refined(problem: FitProblem, refiner: Optimizer) -> Parameters:
+    return problem.parameters_at(refiner.minimize(problem).point)
+
+
+def _proposals(scorer: Scorer, parameters: Parameters) -> list[Mapping[str, Any]]:
+    system = scorer.system
+    data = sample(merged(scorer.datasets, system.components), _SAMPLE_SIZE)
+    try:
+        with np.errstate(all="ignore"):
+            return list(system.model.starts(data, parameters.as_arrays()))
+    except CovolumeError:
+        raise
+    except Exception as error:
+        raise PluginError(
+            f"The starts of '{system.name}' fail with {type(error).__name__}: {error}"
+        ) from error
+
+
+def _applied(parameters: Parameters, proposal: Mapping[str, Any], free: Iterable[int]) -> Parameters:
+    """A proposal sets free parameters, and those that have no value and are not meant to be fitted."""
+    layout, updates, filled = parameters.names.layout, {}, []
+    free = set(free)
+    for base, values in proposal.items():
+        if base not in layout.positions:
+            raise PluginError(f"A model proposes a start for '{base}', which it does not declare.")
+        positions = layout.positions[base]
+        for position, value in zip(
+            positions.flat, np.broadcast_to(values, positions.shape).flat, strict=True
+        ):
+            parameter = layout.slots[position].parameter
+            is_open = np.isnan(parameters.vector[position]) and parameter.role == "fixed"
+            if position >= 0 and np.isfinite(value) and (position in free or is_open):
+                updates[int(position)] = np.clip(value, *parameter.bounds)
+                filled += [] if position in free else [int(position)]
+    return parameters.released(filled, FROM_DATA).with_numbers(list(updates), list(updates.values()))
+
+
+def _with_pure_fits(scorer: Scorer, free: Sequence[int], refiner: Optimizer) -> Parameters:
+    """The parameters after fitting each component of a mixture to its own points, where it has enough."""
+    system, parameters = scorer.system, scorer.system.parameters
+    if len(system.components) == 1 or not system._equation.is_traceable:
+        return parameters
+    slots = parameters.names.layout.slots
+    for index, name in enumerate(system.components):
+        subset = Subset(system, [name])
+        own = [
+            i
+            for i, source in enumerate(subset.sources)
+            if source in free and slots[source].owners == (index,)
+        ]
+        datasets = [data.only([name]) for data in scorer.datasets if own and name in data.components]
+        if sum(map(len, datasets)) <= 2 * len(own):
+            continue
+        pure_scorer = Scorer(
+            subset.of(parameters.vector), [data for data in datasets if len(data)], scorer.objectives
+        )
+        if sum(pure_scorer.points) > 2 * len(own):
+            fitted = _refined(FitProblem(pure_scorer, best_start(pure_scorer, own, refiner), own), refiner)
+            filled = [
+                s for s, origin in zip(subset.sources, fitted.origins, strict=True) if origin == FROM_DATA
+            ]
+            parameters = parameters.released(filled, FROM_DATA).with_numbers(subset.sources, fitted.vector)
+    return parameters
