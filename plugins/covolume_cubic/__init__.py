@@ -4,10 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import covolume as cv
-from covolume_cubic.cubic import Cubic, CubicLiquid
+from covolume_cubic.cubic import Cubic, CubicLiquid, rule_for
 from covolume_cubic.forms import Form, PatelTeja, TwoParameter, critical_coefficients
 from covolume_cubic.models import MODELS
-from covolume_cubic.quadratic import Quadratic
+from covolume_cubic.quadratic import Quadratic, arithmetic_mean_rule
 from covolume_cubic.temperature import Alpha, Soave
 
 __all__ = [
@@ -19,7 +19,9 @@ __all__ = [
     "Quadratic",
     "Soave",
     "TwoParameter",
+    "arithmetic_mean_rule",
     "critical_coefficients",
+    "rule_for",
 ]
 
 

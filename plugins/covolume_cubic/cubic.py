@@ -16,13 +16,17 @@ _SHIFT = cv.Parameter(
 )
 
 
-def _cubic_rule(rule: Any) -> cv.MixingRule:
+def rule_for(family: str, rule: Any) -> cv.MixingRule:
+    """The mixing rule of this name, class or object, if it serves the family."""
     made: cv.MixingRule = cv.create("mixing-rule", rule)
-    if "cubic" not in made.families:
-        raise cv.InputError(
-            f"The mixing rule {rule!r} serves {', '.join(made.families)}, and not the cubics."
-        )
+    if family not in made.families:
+        served = " and ".join(made.families) or "no"
+        raise cv.InputError(f"The mixing rule {rule!r} serves {served} models, and not {family} ones.")
     return made
+
+
+def _cubic_rule(rule: Any) -> cv.MixingRule:
+    return rule_for("cubic", rule)
 
 
 @attrs.frozen

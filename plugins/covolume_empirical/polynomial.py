@@ -15,7 +15,7 @@ from covolume_empirical.starting import Points, solve_linear
 _POWERS = [(i, j) for j, i in product(range(3), repeat=2)]
 _TERMS = (
     *(coefficient(f"alpha{i}", "thermal expansion", "1/K", 1e-3, T=i) for i in range(3)),
-    *(coefficient(f"kT{i}{j}", "compressibility", "1/Pa", 1e-9, T=i, P=j) for i, j in _POWERS),
+    *(coefficient(f"kT{j}{i}", "compressibility", "1/Pa", 1e-9, T=i, P=j) for i, j in _POWERS),
 )
 _ANCHOR = (
     cv.Parameter("T_anchor", "K", "temperature of the anchor", bounds=(0.0, np.inf), role="fixed"),
@@ -34,7 +34,7 @@ def _integrals(T: Any, P: Any, T_anchor: Any, P_anchor: Any) -> list[Any]:
 class Polynomial(PureLiquid):
     """ln(density / rho_anchor) = -(integral of alpha dT at P_anchor) + (integral of kT dP at T).
 
-    alpha = sum_i alpha_i T^i and kT = sum_ij kT_ij T^i P^j, with i and j from 0 to 2. The integrals
+    alpha = sum_i alpha_i T^i and kT = sum_ji kT_ji P^j T^i, with i and j from 0 to 2. The integrals
     start at the anchor: unless it is given, the measurement at the lowest T and there the lowest P.
     """
 
