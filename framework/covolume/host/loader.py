@@ -1,9 +1,6 @@
 """Imports one plugin and collects what its hooks register. A fault stays with its plugin."""
 
-import hashlib
 import importlib
-import importlib.util
-import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -44,7 +41,9 @@ def load(plugin: Plugin) -> Provided:
 
 def _import(target: Any) -> Any:
     if isinstance(target, Path):
-        return _import_file(target)
+        from covolume.host.local import import_path
+
+        return import_path(target)
     if not isinstance(target, str):
         return target
     module, _, attribute = target.partition(":")
@@ -52,23 +51,6 @@ def _import(target: Any) -> Any:
     for part in filter(None, attribute.split(".")):
         found = getattr(found, part)
     return found
-
-
-def _import_file(path: Path) -> Any:
-    source = path.read_bytes()
-    name = f"_covolume_local_{path.stem}_{hashlib.sha256(source).hexdigest()[:12]}"
-    if name not in sys.modules:
-        specification = importlib.util.spec_from_file_location(name, path)
-        if specification is None:
-            raise PluginError(f"{path} is not a Python file")
-        module = sys.modules[name] = importlib.util.module_from_spec(specification)
-        try:
-            # From the source, since bytecode can outlive an edit made within the same second.
-            exec(compile(source, path, "exec"), module.__dict__)
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
 
 
 def _collect(module: Any) -> Provided:
