@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+import covolume as cv
 from covolume.cli import main
 
 
@@ -38,3 +39,14 @@ def cli(capsys, monkeypatch):
         return SimpleNamespace(code=stop.value.code or 0, out=out, err=err, json=lambda: json.loads(out))
 
     return run
+
+
+@pytest.fixture(scope="session")
+def methane_with():
+    """Makes PR for methane and one n-alkane, with the constants of Tassin's Table 2 and a constant kij."""
+
+    def make(carbons, kij):
+        zeros = {"k_inf": kij, "k_prime": 0.0}
+        return cv.model("pr", ["methane", f"C{carbons}"], parameters=["tassin2019", zeros])
+
+    return make

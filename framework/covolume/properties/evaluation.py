@@ -20,7 +20,7 @@ from covolume.properties.untraced import evaluate_untraced
 def check_known(parameters: Parameters, reads: Sequence[int], constants_only: bool = False) -> None:
     """Raise an error that names the values to give, if any that the equation reads has none."""
     unknown = np.isnan(parameters.vector)
-    lacking = [position for position in reads if position < len(unknown) and unknown[position]]
+    lacking = [position for position in dict.fromkeys(reads) if position < len(unknown) and unknown[position]]
     if not lacking:
         return
     slots, names = parameters.names.layout.slots, list(parameters)

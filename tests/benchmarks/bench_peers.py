@@ -1,0 +1,77 @@
+"""Times covolume beside five compiled libraries on one thread, and checks that the answers agree.
+
+    python tests/benchmarks/bench_peers.py [WORKLOAD...]
+
+Each library runs in a process of its own, since one of them can end it. A time is the best of
+several repeats, each on new states; all libraries get the same states, the peers fewer of them.
+"""
+
+import importlib
+import multiprocessing
+import os
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from peers.workloads import WORKLOADS
+
+PEERS = ["yaeos", "teqp", "feos", "coolprop", "thermopack"]
+REPEATS = 7
+# feos rounds Omega_a and Omega_b, yaeos has another last digit in m(omega), and curves are interpolated.
+TOLERANCE = 5e-3
+
+
+def measure(library, workload, suffix=""):
+    """Seconds for one state and the last repeat's answers, or None if the library cannot do this."""
+    prepare = getattr(importlib.import_module(f"peers.with_{library}"), workload + suffix, None)
+    if prepare is None:
+        return None
+    draw, many, few = WORKLOADS[workload]
+    count, times = many if (library, suffix) == ("covolume", "") else few, []
+    for repeat in range(REPEATS):
+        prepared = prepare(*(column[:count] for column in draw(np.random.default_rng(repeat), many)))
+        work, to_numbers = prepared if isinstance(prepared, tuple) else (prepared, np.asarray)
+        start = time.perf_counter()
+        results = work()
+        times.append((time.perf_counter() - start) / count)
+    return min(times), np.array(to_numbers(results), dtype=float)[:few]
+
+
+def in_a_process(*arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, *arguments).result()
+
+
+def report(workload):
+    """Print one workload's times and ratios. True if covolume agrees with the fastest right peer."""
+    ours = {
+        "array": in_a_process("covolume", workload),
+        "one call": in_a_process("covolume", workload, "_single"),
+    }
+    answers, right = ours["one call"][1], {}
+    print(f"\n{workload}, microseconds each")
+    for peer in PEERS:
+        if measured := in_a_process(peer, workload):
+            differences = abs(measured[1] - answers) / np.maximum(abs(answers), workload == "ln_phi")
+            share = np.mean(differences < TOLERANCE)
+            print(
+                f"  {peer:20}{measured[0] * 1e6:12.3f}   {share:.0%} agree, median {np.nanmedian(differences):.0e}"
+            )
+            if share > 0.9:
+                right[peer] = measured[0]
+    fastest = min(right, key=right.get, default=None)
+    for mode, measured in ours.items():
+        if measured and fastest:
+            np.testing.assert_allclose(measured[1], answers, rtol=1e-8, equal_nan=False)
+            print(
+                f"  covolume, {mode:10}{measured[0] * 1e6:12.3f}   {right[fastest] / measured[0]:.1f} x {fastest}"
+            )
+    return fastest is not None
+
+
+if __name__ == "__main__":
+    for variable in ("COVOLUME_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
+        os.environ[variable] = "1"
+    agreed = [report(workload) for workload in sys.argv[1:] or WORKLOADS]
+    sys.exit(0 if all(agreed) else "No peer agreed with covolume on some workload.")

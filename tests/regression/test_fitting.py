@@ -1,0 +1,116 @@
+import numpy as np
+import pytest
+
+import covolume as cv
+from covolume.kernels import compiler
+from covolume.regression import fitting
+from covolume.regression.freeing import free_positions
+from covolume.regression.problem import FitProblem
+
+
+@pytest.fixture(scope="module")
+def cyclohexane():
+    return cv.read_data("amorim2007", ["cyclohexane"])
+
+
+def test_a_mixture_frees_all_13_parameters():
+    fit = cv.fit("vs-pr", "amorim2007")
+    assert (len(fit.free), len(fit.parameters), fit.statistics["points"], fit.converged) == (
+        13,
+        13,
+        441,
+        True,
+    )
+    assert fit.value <= 0.69
+
+
+def test_statistics_are_those_of_the_predictions(cyclohexane):
+    fit = cv.fit("tait", cyclohexane)
+    deviations = np.asarray(fit.model.density(cyclohexane.T, cyclohexane.P)) - cyclohexane.density
+    np.testing.assert_allclose(fit.residuals, deviations, atol=1e-10)
+    assert (
+        fit.statistics["rmsd"] == pytest.approx(np.sqrt(np.mean(deviations**2))) == pytest.approx(fit.value)
+    )
+    assert fit.statistics["aad_percent"] == pytest.approx(
+        100 * np.mean(abs(deviations) / cyclohexane.density)
+    )
+    assert cv.score(fit.model, cyclohexane, objective="density-chi2").value == pytest.approx(
+        sum(deviations**2) * 4
+    )
+
+
+def test_a_fit_compiles_nothing_for_new_values(cyclohexane, monkeypatch):
+    cv.fit("vs-pr", cyclohexane)
+    monkeypatch.setattr(compiler, "write_program", lambda *_: pytest.fail("compiled again"))
+    assert cv.fit("vs-pr", cv.read_data("amorim2007", ["n-hexadecane"])).value <= 0.269
+
+
+@pytest.mark.parametrize("model", ["tait", "vs-pr"])
+def test_a_fluid_that_no_source_knows_fits_as_well(cyclohexane, model):
+    columns = {"T": cyclohexane.T, "P": cyclohexane.P, "density": cyclohexane.density}
+    unknown = cv.fit(model, cv.make_dataset("my oil", columns))
+    assert unknown.value == pytest.approx(cv.fit(model, cyclohexane).value, rel=1e-6)
+
+
+def test_a_base_name_frees_only_what_the_data_touch():
+    model = cv.model("pr", ["n-decane", "ethane", "methane"])
+    assert cv.fit(model, "methane+n-decane-density", free=["k_inf"]).free == ["k_inf[n-decane+methane]"]
+    with pytest.raises(cv.InputError, match="no point of the data depends"):
+        cv.fit(model, "methane+n-decane-density", free=["k_inf[ethane+methane]"])
+
+
+def test_known_parameters_come_back_from_sets_of_different_components():
+    names, T, P = ["methane", "n-hexane", "n-decane"], np.linspace(300, 400, 9), np.linspace(4e7, 9e7, 9)
+    truth = cv.model("pr", names, {"k_inf[C1+C6]": 0.03, "k_inf[C1+C10]": -0.02})
+    sets = []
+    for pair in (["n-hexane", "methane"], ["methane", "n-decane"]):
+        density = truth.subset(pair).density(T, P, [0.4, 0.6])
+        sets.append(cv.make_dataset(pair, {"T": T, "P": P, "density": density, f"x_{pair[0]}": 0.4}))
+    fit = cv.fit(cv.model("pr", names), sets)
+    assert [fit.parameters[name] for name in fit.free] == pytest.approx([0.03, -0.02], abs=1e-9)
+
+
+def test_the_gradient_through_ties_and_a_weighted_sum_equals_differences():
+    model = cv.model("rkpr", ["methane", "n-decane"], parameters="tassin2019", correlation="n-alkanes")
+    scorer = fitting.prepare(model, "methane+n-decane-density", {"density-rmsd": 1, "density-aad": 3})
+    free = free_positions(scorer, ["A_d", "b_k", "Tc[n-decane]"])
+    problem = FitProblem(scorer, model.parameters.released(free, "fitted"), free)
+    steps = 1e-6 * np.eye(len(free))
+    differences = [
+        (problem.value(problem.start + s) - problem.value(problem.start - s)) / 2e-6 for s in steps
+    ]
+    assert problem.gradient(problem.start) == pytest.approx(differences, rel=1e-5)
+
+
+def test_a_failed_point_is_penalised_counted_and_explained(cyclohexane):
+    model = cv.fit("tait", cyclohexane).model.with_parameters({"B0": 4e8, "B1": -1e6})
+    with pytest.warns(cv.CovolumeWarning, match="penalised"):
+        score = cv.score(model, cyclohexane)
+    hottest = cyclohexane.T > 400
+    assert (
+        score.statistics["failed"] == hottest.sum() == sum("B" in reason for reason in score.points["reason"])
+    )
+    assert score.value > 1000
+
+
+def test_a_prediction_outside_the_fitted_range_warns_once(cyclohexane, recwarn):
+    model = cv.fit("tait", cyclohexane).model
+    model.density(350, 3e7)
+    assert not recwarn
+    for T in (450.0, [450, 460, 470]):
+        with pytest.warns(cv.CovolumeWarning, match="T from 318.15 to 413.15 K") as caught:
+            model.density(T, 3e7)
+        assert len(caught) == 1
+
+
+def test_what_cannot_be_fitted_is_refused(cyclohexane):
+    with pytest.raises(cv.InputError, match=r"fewer points \(4\) than free parameters \(6\)"):
+        cv.fit("tait", cyclohexane.select([0, 10, 20, 30]))
+    with pytest.raises(cv.InputError, match="does not suit the data"):
+        cv.fit("pr", cyclohexane, objective="key-points")
+    with pytest.raises(cv.InputError, match="volumetric"):
+        cv.fit("vs-pr", "propane+n-decane-vle")
+    with pytest.raises(cv.InputError, match="the model does not"):
+        cv.fit(cv.model("tait", "toluene"), cyclohexane)
+    with pytest.raises(cv.InputError, match="no value"):
+        cv.score("tait", cyclohexane)
