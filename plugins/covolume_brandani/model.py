@@ -7,6 +7,7 @@ import attrs
 
 import covolume as cv
 from covolume_brandani import equation
+from covolume_brandani.starts import brandani_starts
 from covolume_cubic import rule_for
 
 _PURE = (
@@ -63,4 +64,4 @@ class Brandani(cv.HelmholtzModel):
         return sum(n) * self.mixture(T, n, p)[1] / 4
 
     def starts(self, data: cv.Dataset, p: cv.Values) -> Iterable[Mapping[str, Any]]:
-        return ()
+        return brandani_starts(data, p)

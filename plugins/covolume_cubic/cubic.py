@@ -1,7 +1,7 @@
 """The cubic equation as a composition of parts."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -10,6 +10,8 @@ import covolume as cv
 from covolume_cubic.corrections import Correction
 from covolume_cubic.forms import Form
 from covolume_cubic.temperature import Alpha
+
+AMORIM = "Amorim et al. 2007, doi:10.1016/j.fluid.2007.05.007"
 
 _SHIFT = cv.Parameter(
     "shift", "m3/mol", "volume shift: v = v_EOS - shift", default=0.0, role="constant", scale=1e-6
@@ -43,6 +45,12 @@ class Cubic(cv.HelmholtzModel):
     mixing_rule: cv.MixingRule = attrs.field(default="quadratic", converter=_cubic_rule)
     volume_shift: bool = attrs.field(default=False, validator=attrs.validators.instance_of(bool))
     critical_point: tuple[cv.Parameter, cv.Parameter] = (cv.CONSTANTS["Tc"], cv.CONSTANTS["Pc"])
+    starter: Callable[[cv.Dataset, cv.Values], Iterable[Mapping[str, Any]]] | None = None
+    source: str = ""
+
+    @property
+    def citation(self) -> str:  # type: ignore[override]
+        return self.source
 
     @property
     def parameters(self) -> tuple[cv.Parameter, ...]:
@@ -75,6 +83,9 @@ class Cubic(cv.HelmholtzModel):
     def least_volume(self, T: cv.Number, n: Any, p: cv.Values) -> cv.Number:
         return sum(n) * self.mixture(T, n, p)[1] - self._shift(n, p)
 
+    def starts(self, data: cv.Dataset, p: cv.Values) -> Iterable[Mapping[str, Any]]:
+        return self.starter(data, p) if self.starter else ()
+
     def _shift(self, n: Any, p: cv.Values) -> cv.Number:
         return n @ p.shift if self.volume_shift else 0.0
 
@@ -85,6 +96,8 @@ class CubicLiquid(cv.VolumetricModel):
 
     cubic: Cubic
     correction: Correction
+
+    citation: ClassVar = AMORIM
 
     @property
     def parameters(self) -> tuple[cv.Parameter, ...]:
@@ -99,4 +112,4 @@ class CubicLiquid(cv.VolumetricModel):
         return self.correction.density(v, T, P, x, p)
 
     def starts(self, data: cv.Dataset, p: cv.Values) -> Iterable[Mapping[str, Any]]:
-        return self.correction.starts(self.cubic, data, p)
+        return self.correction.starts(self, data, p)

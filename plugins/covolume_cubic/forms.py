@@ -8,6 +8,8 @@ import numpy as np
 
 import covolume as cv
 
+_POLES = "c / b is below -5.83, so the liquid has a density and no Helmholtz energy"
+
 
 class Form:
     """The denominator D(v), and the constants that put the critical point at Tc and Pc.
@@ -70,6 +72,14 @@ PENG_ROBINSON = TwoParameter(1 + math.sqrt(2))
 REDLICH_KWONG = TwoParameter(1.0)
 
 
+def valderrama_coefficients(Zc: Any) -> tuple[Any, Any, Any]:
+    """Omega_a, Omega_b and Omega_c of Patel-Teja."""
+    Omega_a = 0.69368018 - 1.0634424 * Zc + 0.68289995 * Zc**2 - 0.21044403 * Zc**3 + 0.003752658 * Zc**4
+    Omega_b = 0.025987178 + 0.180754784 * Zc + 0.061258949 * Zc**2
+    Omega_c = 0.577500514 - 1.898414283 * Zc
+    return Omega_a, Omega_b, Omega_c
+
+
 @attrs.frozen
 class PatelTeja(Form):
     """D = v^2 + (b + c) v - b c, with Valderrama and Cisternas's functions of Zc. The shape is c."""
@@ -81,10 +91,7 @@ class PatelTeja(Form):
         return (self.compressibility,)
 
     def critical(self, Tc: Any, Pc: Any, p: cv.Values) -> tuple[Any, Any, Any]:
-        Zc = p[self.compressibility.name]
-        Omega_a = 0.69368018 - 1.0634424 * Zc + 0.68289995 * Zc**2 - 0.21044403 * Zc**3 + 0.003752658 * Zc**4
-        Omega_b = 0.025987178 + 0.180754784 * Zc + 0.061258949 * Zc**2
-        Omega_c = 0.577500514 - 1.898414283 * Zc
+        Omega_a, Omega_b, Omega_c = valderrama_coefficients(p[self.compressibility.name])
         volume = cv.R * Tc / Pc
         return Omega_a * cv.R * Tc * volume, Omega_b * volume, Omega_c * volume
 
@@ -98,4 +105,6 @@ class PatelTeja(Form):
         real = np.log((centre + width) / (centre - width)) / (2 * width)
         complex_ = (math.pi / 2 - np.arctan(centre / width)) / width
         series = sum(ratio**k / (2 * k + 1) for k in range(7)) / centre
-        return cv.where((abs(ratio) < 1e-3) & (centre > 0), series, cv.where(spread > 0, real, complex_))
+        integral = cv.where((abs(ratio) < 1e-3) & (centre > 0), series, cv.where(spread > 0, real, complex_))
+        # Below c/b = -5.83 poles lie between the liquid and the gas. Only the slope, the pressure, is left.
+        return integral + cv.require(0.0, (spread < 0) | (centre > 0), _POLES)

@@ -5,16 +5,17 @@ lines in sqrt(T), and the data fix their ends well. Once the packing fraction b 
 ends, the pressure equation is linear in the rest, so a grid over two numbers finds every basin.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 import covolume as cv
-from covolume_cubic.forms import PENG_ROBINSON, critical_coefficients
+from covolume_cubic.forms import PENG_ROBINSON, critical_coefficients, valderrama_coefficients
 from covolume_empirical.starting import Points, grid_minima, refine, solve_linear
 
 OMEGA_A, OMEGA_B, _ = critical_coefficients(PENG_ROBINSON.delta1)
+HIGHEST_ZETA = 1.341907
+"""Just above it Omega_a turns negative."""
 
 _LN_FREE = np.log(np.geomspace(0.015, 2.5, 12))
 """ln(v / b - 1) at the densest point."""
@@ -22,14 +23,17 @@ _SOFTENING = np.linspace(-0.5, 1.1, 7)
 """How much of the thermal expansion lies in b, and not in the free volume."""
 
 
-class _Liquid:
+class Liquid:
     """P = RT / (v - b) - a / (v^2 + (b + c) v - b c), which with c = b is Peng-Robinson.
 
-    A point is ln(density at v = b) and ln(a / b) at the cold and the hot end, and one number more.
+    A point is ln(density at v = b) and ln(a / b) at the cold and the hot end, and perhaps
+    one number more.
     """
 
-    def __init__(self, points: Points) -> None:
-        self.points = points
+    axes: tuple[Any, ...] = (_LN_FREE, _SOFTENING)
+
+    def __init__(self, points: Points, M: float) -> None:
+        self.points, self.M = points, M
         T, density = points.T, points.density
         self.ends = np.array([T.min() - 0.5, T.max() + 0.5])
         self.root_weights = self._weights(np.sqrt)
@@ -73,38 +77,55 @@ class _Liquid:
         is_valid = (packing < 1) & (attraction > 0)
         return np.where(is_valid, limit * excess / np.maximum(slope, 0.01 * stiffness), np.nan)
 
+    def linear_terms(self, packing: Any, shape: Any, b: Any = None) -> Any:
+        """a / b at the two ends, roughly, and then b unless it is given."""
+        T, P, attraction = self.points.T, self.points.P, self.attraction(packing, shape)
+        target = cv.R * T * packing / (1 - packing) - (0 if b is None else P * b)
+        columns = [attraction, attraction * self.root_weights[1], *([P] if b is None else [])]
+        terms = solve_linear(columns, target, (1 - packing) ** 2)
+        terms[1] += terms[0]
+        return terms
 
-class ScaledLiquid(_Liquid):
-    """Volume-scaled Peng-Robinson. A point is ln(limit) at the two ends, ln(a / b) there, and ln(b)."""
+    def completed(self, node: Any) -> Any:
+        """The point for a node of the grid."""
+        raise NotImplementedError
 
-    def __init__(self, points: Points) -> None:
-        super().__init__(points)
+    def residuals(self, point: Any) -> Any:
+        raise NotImplementedError
+
+    def parameters(self, point: Any) -> dict[str, float]:
+        raise NotImplementedError
+
+    def starts(self) -> list[dict[str, float]]:
+        """The model's parameters at each minimum, the lowest first."""
+        with np.errstate(all="ignore"):
+            nodes = grid_minima(lambda node: self.residuals(self.completed(node)), self.axes, most=4)
+            return [self.parameters(point) for point in refine(self.residuals, map(self.completed, nodes))]
+
+
+class ScaledLiquid(Liquid):
+    """Volume-scaled Peng-Robinson. The last number of a point is ln(b)."""
+
+    def __init__(self, points: Points, M: float) -> None:
+        super().__init__(points, M)
         self.inverse_weights = self._weights(np.reciprocal)
+
+    def completed(self, node: Any) -> Any:
+        ends = self.limit_ends(node)
+        packing = self.points.density / (np.exp(ends) @ self.inverse_weights)
+        if np.ptp(self.points.P) > 1e6:
+            return np.concatenate([ends, np.log(self.linear_terms(packing, 1.0))])
+        # One isobar leaves b open. This one gives a bulk modulus of the usual size.
+        b = np.mean(cv.R * self.points.T * packing / (1 - packing) ** 2) / 2e9
+        return np.concatenate([ends, np.log([*self.linear_terms(packing, 1.0, b), b])])
 
     def residuals(self, point: Any) -> Any:
         b = np.exp(point[4])
-        return self.deviations(np.exp(point[:2]) @ self.inverse_weights, self.root_line(point[2:4]) * b, b)
-
-    def completed(self, node: Any) -> Any:
-        ends, (T, P, _, density) = self.limit_ends(node), self.points
-        packing = density / (np.exp(ends) @ self.inverse_weights)
-        columns = [*(self.root_weights * self.attraction(packing, 1.0)), P]
-        terms = solve_linear(columns, cv.R * T * packing / (1 - packing), (1 - packing) ** 2)
-        # One isotherm leaves the hot end open, and one isobar leaves b open.
-        energies = terms[:2] if terms[1] else np.full(2, terms[0] / 2)
-        b = (
-            terms[2]
-            if terms[2] and np.ptp(P) > 1e5
-            else cv.R * T.mean() / 1e9 / (1 - packing.mean()) ** 2 / 2
+        deviations = self.deviations(
+            np.exp(point[:2]) @ self.inverse_weights, self.root_line(point[2:4]) * b, b
         )
-        return np.concatenate([ends, np.log([*energies, b])])
-
-    def starts(self) -> Iterator[dict[str, float]]:
-        with np.errstate(all="ignore"):
-            nodes = grid_minima(lambda node: self.residuals(self.completed(node)), [_LN_FREE, _SOFTENING], 3)
-            minima = refine(self.residuals, map(self.completed, nodes))
-        for point in minima:
-            yield self.parameters(point)
+        u, k = self.root_coefficients(point[2:4] + np.log(OMEGA_B / (OMEGA_A * cv.R)))
+        return deviations if k > -1 or u < 0 else deviations * np.nan
 
     def parameters(self, point: Any) -> dict[str, float]:
         b = np.exp(point[4])
@@ -114,3 +135,65 @@ class ScaledLiquid(_Liquid):
         tau = (u / (1 + k)) ** 2
         a1, a0 = np.polyfit(1 / self.ends, b * np.exp(point[:2]), 1)
         return {"tau": tau, "pi": OMEGA_B * cv.R * tau / b, "k": k, "a0": a0, "a1": a1}
+
+
+class SoftLiquid(Liquid):
+    """Peng-Robinson with a soft covolume."""
+
+    def form(self, point: Any) -> tuple[float, float, float]:
+        """A square root of Omega_a / Omega_b, Omega_b, and Omega_c / Omega_b."""
+        return np.sqrt(OMEGA_A / OMEGA_B), OMEGA_B, 1.0
+
+    def shape(self, point: Any, b: Any) -> Any:
+        return 1.0
+
+    def completed(self, node: Any) -> Any:
+        ends = self.limit_ends(node)
+        b = self.root_line(np.log(self.M) - ends)
+        packing, shape = self.points.density * b / self.M, self.form(node)[2]
+        return np.concatenate([ends, np.log(self.linear_terms(packing, shape, b)), node[2:]])
+
+    def residuals(self, point: Any) -> Any:
+        ln_b = np.log(self.M) - point[:2]
+        b = self.root_line(ln_b)
+        return self.deviations(self.M / b, self.root_line(point[2:4] + ln_b), b, self.shape(point, b))
+
+    def critical_point(self, point: Any) -> tuple[float, float, float, float]:
+        """tau, b there, k and lambda. tau is where a / b = R T Omega_a / Omega_b: a quadratic in sqrt(T)."""
+        ln_b = np.log(self.M) - point[:2]
+        (u_a, w_a), (u_b, w_b) = self.root_coefficients(point[2:4] + ln_b), self.root_coefficients(ln_b)
+        ratio = self.form(point)[0] * np.sqrt(cv.R)
+        linear = w_a + ratio * u_b
+        spread = np.sqrt(linear**2 - 4 * ratio * w_b * u_a)
+        root = min((s for s in 2 * u_a / (linear + np.array([spread, -spread])) if s > 0), default=np.nan)
+        root_b = u_b - w_b * root
+        return root**2, root_b**2, w_a * root / (u_a - w_a * root), w_b * root / root_b
+
+    def parameters(self, point: Any) -> dict[str, float]:
+        tau, b, k, softness = self.critical_point(point)
+        return {"tau": tau, "pi": self.form(point)[1] * cv.R * tau / b, "k": k, "lambda": softness}
+
+
+class SoftPatelTejaLiquid(SoftLiquid):
+    """Patel-Teja with a soft covolume. The last number of a point is a signed sqrt(Omega_a / Omega_b).
+
+    It passes smoothly through zero, where zeta turns back and k jumps from plus to minus infinity.
+    """
+
+    axes = (_LN_FREE[::2], _SOFTENING[1::2], np.array([0.15, 0.5, 1.0, 1.5, 2.2, 3.0]))
+
+    _ZETAS = np.linspace(HIGHEST_ZETA, 0.0, 4000)
+    _RATIOS = np.divide(*valderrama_coefficients(_ZETAS)[:2])
+
+    def zeta(self, point: Any) -> float:
+        return float(np.interp(point[-1] ** 2, self._RATIOS, self._ZETAS))
+
+    def form(self, point: Any) -> tuple[float, float, float]:
+        Omega_a, Omega_b, Omega_c = valderrama_coefficients(self.zeta(point))
+        return np.copysign(np.sqrt(Omega_a / Omega_b), point[-1]), Omega_b, Omega_c / Omega_b
+
+    def shape(self, point: Any, b: Any) -> Any:
+        return self.form(point)[2] * self.critical_point(point)[1] / b
+
+    def parameters(self, point: Any) -> dict[str, float]:
+        return super().parameters(point) | {"zeta": self.zeta(point)}

@@ -34,12 +34,12 @@ class Soave(Alpha):
     def parameters(self) -> tuple[cv.Parameter, ...]:
         return (self.parameter,)
 
+    def slope(self, value: Any) -> Any:
+        """k, for this value of the parameter."""
+        return sum(coefficient * value**power for power, coefficient in enumerate(self.coefficients))
+
     def __call__(self, T: cv.Number, Tc: Any, p: cv.Values) -> Any:
-        k = sum(
-            coefficient * p[self.parameter.name] ** power
-            for power, coefficient in enumerate(self.coefficients)
-        )
-        return (1 + k * (1 - np.sqrt(T) / np.sqrt(Tc))) ** 2
+        return (1 + self.slope(p[self.parameter.name]) * (1 - np.sqrt(T) / np.sqrt(Tc))) ** 2
 
 
 PENG_ROBINSON_ALPHA = Soave(cv.CONSTANTS["omega"], (0.37464, 1.54226, -0.26992))

@@ -11,6 +11,7 @@ import covolume as cv
 
 Residuals = Callable[[Any], Any]
 
+_FEWEST_POINTS = 12
 _FAILED = 1e6
 """The residual, in kg/m3, of a point where a trial has no value."""
 
@@ -31,8 +32,11 @@ class Points(NamedTuple):
     def select(self, rows: Any) -> "Points":
         return Points(*(column[rows] for column in self))
 
-    def pure(self, component: int) -> "Points":
-        return self.select(self.x[:, component] > 1 - 1e-9)
+
+def are_richest(fractions: Any) -> Any:
+    """Marks a component's pure points, or where it has too few, the points that are richest in it."""
+    fractions = np.nan_to_num(fractions)
+    return fractions >= np.sort(fractions)[-_FEWEST_POINTS:].min(initial=1.0) - 1e-3
 
 
 def solve_linear(columns: Any, target: Any, weights: Any = 1.0) -> Any:
@@ -98,6 +102,18 @@ def refine(residuals: Residuals, starts: Iterable[Any], steps: int = 40) -> list
     ranked = sorted((_squares(residuals, point), i) for i, point in enumerate(minima))
     lower = [0.0, *(value for value, _ in ranked)]
     return [minima[i] for (value, i), below in zip(ranked, lower, strict=False) if value >= below * 1.0001]
+
+
+def completed(
+    p: cv.Values, guess: Callable[[int], Mapping[str, float]], names: Sequence[str]
+) -> dict[str, Any]:
+    """The arrays of these names in `p`, where each component that lacks a value takes `guess(component)`."""
+    arrays = {name: np.array(p[name]) for name in names}
+    for component in np.flatnonzero(np.isnan(list(arrays.values())).any(axis=0)):
+        values = guess(component)
+        for name in names:
+            arrays[name][component] = values.get(name, np.nan)
+    return arrays
 
 
 def densities_of(model: cv.Model, values: Mapping[str, Any], points: Points) -> Any:
