@@ -29,7 +29,7 @@ class Dataset:
     `reading` tells how a file was understood.
     """
 
-    components: tuple[str, ...] = attrs.field(converter=tuple)
+    components: tuple[str, ...]
     frame: pd.DataFrame
     name: str = ""
     citation: str = ""

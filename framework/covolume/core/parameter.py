@@ -73,9 +73,9 @@ class Tie:
     """
 
     function: Callable[[Sequence[Component], Values], Mapping[str, Any]]
-    parameters: tuple[Parameter, ...] = attrs.field(default=(), converter=tuple)
+    parameters: Sequence[Parameter] = ()
     start: Callable[[Sequence[Component]], Mapping[str, float]] | None = None
-    releases: Mapping[str, tuple[str, ...]] = attrs.field(factory=dict, hash=False)
+    releases: Mapping[str, Sequence[str]] = attrs.field(factory=dict, hash=False)
 
 
 class ParameterSet:

@@ -83,7 +83,7 @@ def sample(data: Dataset, most: int) -> Dataset:
 
 def presence(data: Dataset) -> Any:
     """[point, component]: whether the point holds the component."""
-    unstated = np.isnan(data.x).all(axis=1) & np.isnan(data.y).all(axis=1)
+    unstated: Any = np.isnan(data.x).all(axis=1) & np.isnan(data.y).all(axis=1)
     return (data.x > 0) | (data.y > 0) | unstated[:, None]
 
 

@@ -144,7 +144,7 @@ class Scorer:
         return result
 
     def totals(self, evaluation: Evaluation) -> Array:
-        return np.bincount(evaluation.owners, evaluation.terms, len(self.objectives))
+        return np.bincount(evaluation.owners, evaluation.terms, len(self.objectives)).astype(float)
 
     def values(self, totals: Array) -> Array:
         """Each objective's own value, before its weight."""

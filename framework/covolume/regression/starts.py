@@ -99,28 +99,34 @@ def _applied(parameters: Parameters, proposal: Mapping[str, Any], free: Iterable
 
 
 def _with_pure_fits(scorer: Scorer, free: Sequence[int], refiner: Optimizer) -> Parameters:
-    """The parameters after fitting each component of a mixture to its own points, where it has enough."""
+    """The parameters after fitting each component of a mixture to its own points, where it has enough.
+
+    That also settles a component's parameters that are not free and have no value yet.
+    """
     system, parameters = scorer.system, scorer.system.parameters
     if len(system.components) == 1 or not system._equation.is_traceable:
         return parameters
     slots = parameters.names.layout.slots
+    unset = [
+        at
+        for at, slot in enumerate(slots)
+        if slot.parameter.role == "fitted" and np.isnan(parameters.vector[at])
+    ]
     for index, name in enumerate(system.components):
         subset = Subset(system, [name])
         own = [
-            i
-            for i, source in enumerate(subset.sources)
-            if source in free and slots[source].owners == (index,)
+            i for i, at in enumerate(subset.sources) if at in (*free, *unset) and slots[at].owners == (index,)
         ]
         datasets = [data.only([name]) for data in scorer.datasets if own and name in data.components]
-        if sum(map(len, datasets)) <= 2 * len(own):
-            continue
-        pure_scorer = Scorer(
+        pure = Scorer(
             subset.of(parameters.vector), [data for data in datasets if len(data)], scorer.objectives
         )
-        if sum(pure_scorer.points) > 2 * len(own):
-            fitted = _refined(FitProblem(pure_scorer, best_start(pure_scorer, own, refiner), own), refiner)
+        if sum(pure.points) > 2 * len(own):
+            fitted = _refined(FitProblem(pure, best_start(pure, own, refiner), own), refiner)
             filled = [
-                s for s, origin in zip(subset.sources, fitted.origins, strict=True) if origin == FROM_DATA
+                at for at, origin in zip(subset.sources, fitted.origins, strict=True) if origin == FROM_DATA
             ]
-            parameters = parameters.released(filled, FROM_DATA).with_numbers(subset.sources, fitted.vector)
+            held = [subset.sources[i] for i in own if subset.sources[i] not in free]
+            parameters = parameters.released(filled, FROM_DATA).released(held, "a fit to its pure points")
+            parameters = parameters.with_numbers(subset.sources, fitted.vector)
     return parameters
