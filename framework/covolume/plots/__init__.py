@@ -1,0 +1,1 @@
+"""Draws plain frames. Matplotlib is imported when something is drawn."""
