@@ -3,16 +3,18 @@
 Numba's own cache looks only at the caller's file, and needs a folder that it can write.
 """
 
+import dis
 import hashlib
 import pickle
 import sys
 from collections.abc import Callable, Iterator
 from functools import cache
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import llvmlite
 import numba
+import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.registry import CPUDispatcher
@@ -23,19 +25,30 @@ from covolume.core.files import read_cached, write_cached
 from covolume.kernels.waiting import compiling
 
 
+def _globals_read(code: CodeType, names: dict[str, Any]) -> Iterator[Any]:
+    value = None
+    for step in dis.get_instructions(code):
+        if step.opname == "LOAD_GLOBAL" and step.argval != code.co_name:
+            yield (value := names.get(step.argval))
+        elif step.opname in ("LOAD_ATTR", "LOAD_METHOD") and isinstance(value, ModuleType):
+            yield (value := getattr(value, step.argval, None))
+        elif step.opname != "EXTENDED_ARG":
+            value = None
+
+
 def _described(code: CodeType, names: dict[str, Any]) -> Iterator[Any]:
     """What the code does, without its place in the file, its comments or its layout."""
     yield code.co_code, code.co_names, code.co_argcount
     for constant in code.co_consts:
         yield list(_described(constant, names)) if isinstance(constant, CodeType) else constant
-    for value in (names[name] for name in code.co_names if name in names):
+    for value in _globals_read(code, names):
         function = getattr(value, "py_func", None) or getattr(value, "_defn", value)
         if isinstance(function, FunctionType) and function.__module__.startswith("covolume"):
             yield _fingerprint(function), sorted(getattr(value, "targetoptions", {}).items())
-        elif isinstance(value, int | float | str | tuple):
+        elif isinstance(value, int | float | str | tuple | numba.types.Type):
             yield value
         else:
-            yield getattr(value, "_fields", None), getattr(value, "tobytes", str)()
+            yield value.tobytes() if isinstance(value, np.ndarray) else getattr(value, "_fields", None)
 
 
 @cache

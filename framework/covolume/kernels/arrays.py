@@ -1,7 +1,7 @@
 """Runs a kernel over arrays of states, in blocks that fit the cache, and on threads when there are many."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -24,6 +24,20 @@ def thread_count() -> int:
     return int(chosen)
 
 
+def in_blocks(work: Callable[[int, int], None], count: int, block: int, threaded: bool) -> None:
+    """Call `work(begin, end)` until it has covered `count` states. Ctrl-C takes effect between blocks."""
+    starts = range(0, count, block)
+    if not threaded or (threads := thread_count()) == 1:
+        for start in starts:
+            work(start, min(start + block, count))
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        list(pool.map(lambda start: work(start, min(start + block, count)), starts))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def run_on_arrays(kernel: Kernel, carried: Array, columns: Sequence[Array]) -> Array:
     """The outputs as [state, output], from one array over the states for each input."""
     count = len(columns[0])
@@ -43,14 +57,5 @@ def run_on_arrays(kernel: Kernel, carried: Array, columns: Sequence[Array]) -> A
             for position, row in enumerate(outputs):
                 results[start : start + size, position] = row[:size]
 
-    if count < _FEWEST_FOR_THREADS or (threads := thread_count()) == 1:
-        if count:
-            run_blocks(0, count)
-        return results
-    starts = range(0, count, 8 * _BLOCK)
-    pool = ThreadPoolExecutor(threads)
-    try:
-        list(pool.map(lambda start: run_blocks(start, min(start + starts.step, count)), starts))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    in_blocks(run_blocks, count, 8 * _BLOCK, count >= _FEWEST_FOR_THREADS)
     return results

@@ -1,0 +1,246 @@
+"""One saturation point: where a feed, moved along a path, meets a second phase.
+
+The path's coordinate s is ln P, ln T or, for a binary, ln(x1 / x2). `pair` is MOST_MINIMA rows:
+the feed, then the incipient phase, then room for a stability test.
+"""
+
+import math
+
+from covolume.core.parameter import R
+from covolume.equilibrium.fluid import Fluid, memory_of, set_temperature, spread
+from covolume.equilibrium.native import Pointer, call_kernel, jit, pointer, scratch, solve_linear
+from covolume.equilibrium.phase import (
+    DENSE,
+    DILUTE,
+    LN_PHI,
+    LN_X,
+    PACKING,
+    ROW,
+    VOLUME,
+    X,
+    copy_phase,
+    curvature,
+    evaluate,
+    evaluate_stable,
+    normalise,
+    rounding,
+    separation,
+)
+from covolume.equilibrium.tangent_plane import ROUGH, UNDECIDED, least_minimum, splits
+
+PRESSURE, TEMPERATURE, COMPOSITION = range(3)
+LEAST_LN_P, MOST_LN_P = math.log(1e-100), math.log(1e9)
+SAME_PHASE = 1e-5
+"""The `separation` below which a solution is the trivial one."""
+
+
+@jit
+def move(fluid: Fluid, feed: Pointer, s: float) -> None:
+    if fluid.path == PRESSURE:
+        fluid.P = math.exp(s)
+    elif fluid.path == TEMPERATURE:
+        set_temperature(fluid, math.exp(s))
+    else:
+        feed[LN_X], feed[LN_X + 1] = s, 0.0
+        normalise(feed, 2)
+
+
+@jit
+def resolution(s: float) -> float:
+    return 1e-15 * (abs(s) + 10)
+
+
+@jit
+def probe(fluid: Fluid, pair: Pointer, s: float) -> int:
+    """Test the feed's stability at s, as `least_minimum` does. Its packing is NaN if it has no root."""
+    move(fluid, pair, s)
+    if not evaluate_stable(fluid, pair):
+        pair[PACKING] = math.nan
+        return UNDECIDED
+    return least_minimum(fluid, pair, 1, ROUGH)
+
+
+@jit
+def _rates(fluid: Fluid, phase: Pointer, slopes: Pointer, rates: Pointer) -> None:
+    """Fill the phase's `curvature`, and d ln(x phi) / ds as if it were the feed, less a constant."""
+    size = fluid.size
+    inputs, outputs = scratch(fluid.components + 1), scratch(fluid.components + 1)
+    curvature(fluid, phase, phase[VOLUME], slopes)
+    partial_volumes, members = pointer(slopes, size * size), memory_of(fluid, fluid.members)
+    if fluid.path == PRESSURE:
+        Z = fluid.P * phase[VOLUME] / (R * fluid.T)
+        for i in range(size):
+            rates[i] = Z * partial_volumes[i]
+    elif fluid.path == TEMPERATURE:
+        inputs[0] = phase[VOLUME]
+        spread(fluid, pointer(phase, X), pointer(inputs, 1))
+        call_kernel(fluid.warming, memory_of(fluid, fluid.warming_carried), inputs, outputs)
+        for i in range(size):
+            rates[i] = outputs[1 + int(members[i])] - outputs[0] * partial_volumes[i]
+    else:
+        rates[0] = (1 + slopes[0]) * phase[X + 1] - slopes[1] * phase[X]
+        rates[1] = slopes[2] * phase[X + 1] - (1 + slopes[3]) * phase[X]
+
+
+@jit
+def _mismatch(pair: Pointer, residuals: Pointer, size: int) -> float:
+    """Fill in ln(f of the feed / f of the incipient phase), and give the largest."""
+    largest = 0.0
+    for i in range(size):
+        residuals[i] = (pair[LN_X + i] - pair[ROW + LN_X + i]) + (pair[LN_PHI + i] - pair[ROW + LN_PHI + i])
+        largest = max(largest, abs(residuals[i]))
+    return largest
+
+
+@jit
+def _newton_step(fluid: Fluid, pair: Pointer, step: Pointer) -> float:
+    """Turn the mismatch into the step in the incipient ln x and in s. Give d distance / ds."""
+    size, trial = fluid.size, pointer(pair, ROW)
+    width = size + 1
+    matrix, slopes, own, feeds = scratch(width * width), scratch(size * width), scratch(size), scratch(size)
+    _rates(fluid, pair, slopes, feeds)
+    _rates(fluid, trial, slopes, own)
+    rise = step[size] = matrix[size * width + size] = 0.0
+    for i in range(size):
+        for j in range(size):
+            matrix[i * width + j] = slopes[i * size + j]
+        matrix[i * width + i] += 1
+        matrix[i * width + size] = (0.0 if fluid.path == COMPOSITION else own[i]) - feeds[i]
+        matrix[size * width + i] = trial[X + i]
+        rise += trial[X + i] * matrix[i * width + size]
+    return rise if solve_linear(matrix, step, width) else math.nan
+
+
+@jit
+def converge(fluid: Fluid, pair: Pointer, s: float, low: float, high: float, side: float) -> float:
+    """Newton's method on equal fugacities, from an evaluated pair. Give s, or NaN.
+
+    s stays between `low` and `high`, and the feed must be one phase on the `side` (1: above, -1: below).
+    """
+    size, trial = fluid.size, pointer(pair, ROW)
+    residuals, step, earlier = scratch(size), scratch(size + 1), math.inf
+    for turn in range(30):
+        error, apart, noise = (
+            _mismatch(pair, residuals, size),
+            separation(pair, trial, size),
+            rounding(pair, size),
+        )
+        if not apart > SAME_PHASE:
+            break
+        # Near the trivial solution the mismatch is small too, but the steps are not, beside the separation.
+        if error < 10 * noise and (earlier < 1e-5 * apart or (turn > 8 and earlier < 0.02 * apart)):
+            return s
+        for i in range(size):
+            step[i] = residuals[i]
+        if not _newton_step(fluid, pair, step) * side > 0:
+            break
+        mean, largest, earlier = 0.0, 1.0, 0.0
+        for i in range(size):
+            mean += trial[X + i] * residuals[i]
+        for i in range(size):
+            largest = max(largest, abs(step[i] - residuals[i] + mean))
+            earlier = max(earlier, abs(step[i]))
+        s += step[size] / largest
+        if not low <= s <= high:
+            break
+        for i in range(size):
+            trial[LN_X + i] += step[i] / largest
+        normalise(trial, size)
+        move(fluid, pair, s)
+        if not (evaluate(fluid, pair, pair[PACKING]) and evaluate(fluid, trial, trial[PACKING])):
+            break
+    return math.nan
+
+
+@jit
+def _across_jump(fluid: Fluid, pair: Pointer, inside: float, outside: float) -> float:
+    """The point where the feed changes its root, in a split too narrow to test: a nearly pure fluid."""
+    size, trial, side = fluid.size, pointer(pair, ROW), math.copysign(1.0, outside - inside)
+    residuals = scratch(size)
+    move(fluid, pair, inside)
+    evaluate_stable(fluid, pair)
+    copy_phase(pair, trial, size)
+    move(fluid, pair, outside)
+    evaluate_stable(fluid, pair)
+    if not separation(pair, trial, size) > SAME_PHASE:
+        return math.nan
+    if _mismatch(pair, residuals, size) < 10 * rounding(pair, size):
+        return outside
+    return converge(fluid, pair, outside, outside - 1e-2, outside + 1e-2, side)
+
+
+@jit
+def locate(fluid: Fluid, pair: Pointer, inside: float, outside: float) -> float:
+    """The saturation point between an s where the feed splits and one where it does not, or NaN.
+
+    Newton's method starts from the deepest minimum inside, and its answer must pass a stability
+    test. When it fails, bisection brings the start nearer.
+    """
+    size, trial, side = fluid.size, pointer(pair, ROW), math.copysign(1.0, outside - inside)
+    s, least = inside, probe(fluid, pair, inside)
+    for _ in range(200):
+        if splits(fluid, pair, least):
+            inside = s
+            copy_phase(pointer(pair, least * ROW), trial, size)
+            # The test cannot see the shallowest splits, so the point may lie a little beyond `outside`.
+            beyond = outside + 1e-4 * side
+            s = converge(fluid, pair, s, min(inside, beyond), max(inside, beyond), side)
+            if s == s:
+                least = least_minimum(fluid, pair, 2, ROUGH)
+                if not splits(fluid, pair, least):
+                    return s if least != UNDECIDED else math.nan
+                if (s - inside) * side > 0 and (outside - s) * side > 0:
+                    least = probe(fluid, pair, s)
+                    if splits(fluid, pair, least):
+                        continue
+        elif s != inside:
+            outside = s
+        if abs(outside - inside) < resolution(inside):
+            break
+        s = (inside + outside) / 2
+        least = probe(fluid, pair, s)
+    s = _across_jump(fluid, pair, inside, outside)
+    if s == s:
+        return s
+    # Next to a critical point Newton's method drowns in rounding, and the bracket is the answer.
+    least = probe(fluid, pair, inside)
+    if not splits(fluid, pair, least):
+        return math.nan
+    copy_phase(pointer(pair, least * ROW), trial, size)
+    return inside if _mismatch(pair, scratch(size), size) < 100 * rounding(pair, size) else math.nan
+
+
+@jit
+def quick_bubble(fluid: Fluid, pair: Pointer) -> float:
+    """ln P of a bubble point, stable or not, by Newton's method from Raoult's law; or NaN."""
+    size, trial = fluid.size, pointer(pair, ROW)
+    slopes, rates, residuals = scratch(size * (size + 1)), scratch(size), scratch(size)
+    s = math.log(1e7)
+    move(fluid, pair, s)
+    if not evaluate(fluid, pair, DENSE):
+        return math.nan
+    for i in range(size):
+        trial[LN_X + i] = pair[LN_X + i] + pair[LN_PHI + i]
+    normalise(trial, size)
+    s += pair[LN_X] + pair[LN_PHI] - trial[LN_X]
+    trial[PACKING] = DILUTE
+    for _ in range(12):
+        if not LEAST_LN_P < s < MOST_LN_P:
+            break
+        move(fluid, pair, s)
+        if not (evaluate(fluid, pair, pair[PACKING]) and evaluate(fluid, trial, trial[PACKING])):
+            break
+        error = _mismatch(pair, residuals, size)
+        _rates(fluid, pair, slopes, rates)
+        depth, rise = 0.0, fluid.P * trial[VOLUME] / (R * fluid.T)
+        for i in range(size):
+            depth += trial[X + i] * residuals[i]
+            rise -= trial[X + i] * rates[i]
+        if abs(depth) < 0.3 * rise and error < 1:
+            s = converge(fluid, pair, s, LEAST_LN_P, MOST_LN_P, 1.0)
+            return s if pair[PACKING] > trial[PACKING] else math.nan
+        s += depth / rise if depth < 0.4 * rise and rise > 0 else 0.4
+        for i in range(size):
+            trial[LN_X + i] += residuals[i]
+        normalise(trial, size)
+    return math.nan

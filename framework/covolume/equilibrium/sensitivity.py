@@ -1,0 +1,128 @@
+"""Exact derivatives of solved equilibria in the parameters, from the conditions that they satisfy.
+
+The conditions are equal fugacities and P in both phases. They are linearised in ln T, ln P, and
+each phase's ln v and ln x, so that a trace's derivative keeps its digits.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from covolume.core.dataset import Array
+from covolume.core.errors import InputError
+from covolume.core.parameter import R
+from covolume.equilibrium.fluid import packed, reduced_helmholtz
+from covolume.equilibrium.results import SaturationPoint, TieLine
+from covolume.kernels.arrays import run_on_arrays
+from covolume.kernels.derivatives import gradient
+from covolume.kernels.graph import Symbol
+from covolume.properties.equation import Equation
+from covolume.properties.system import System
+
+
+class Sensitivity(NamedTuple):
+    """Derivatives, with the last axis in the order of `model.parameters`. They are zero at failed states."""
+
+    T: Array
+    P: Array
+    x: Array
+    y: Array
+    liquid_volume: Array
+    vapor_volume: Array
+
+
+def saturation_sensitivity(model: System, point: SaturationPoint) -> Sensitivity:
+    """How a saturation point or a vapour pressure moves, with the given composition and T (or P) held."""
+    if not isinstance(point, SaturationPoint):
+        raise InputError(f"Expected the result of a bubble, dew or vapour-pressure call, not {point!r:.60}.")
+    size = _size(model, point)
+    unknown = 1 if point.solved_for == "P" else 0
+    is_bubble = np.reshape(np.equal(point.kind, "bubble"), (-1, 1))
+    incipient = 4 + np.arange(size) + size * is_bubble
+    free = np.column_stack([np.broadcast_to([unknown, 2, 3], (len(incipient), 3)), incipient])
+    return _differentiate(model, point, free)
+
+
+def tie_line_sensitivity(model: System, tie_line: TieLine) -> Sensitivity:
+    """How both ends of a binary's tie line move, with T and P held."""
+    if not isinstance(tie_line, TieLine) or _size(model, tie_line) != 2:
+        raise InputError(f"Expected a tie line of a binary, not {tie_line!r:.60}.")
+    return _differentiate(model, tie_line, np.broadcast_to(np.arange(2, 8), (np.size(tie_line.T), 6)))
+
+
+def _size(model: System, pair: TieLine) -> int:
+    packed(model)
+    if pair.x.shape[-1] != len(model.components):
+        raise InputError(
+            f"The point has {pair.x.shape[-1]} components, and the model {len(model.components)}."
+        )
+    return len(model.components)
+
+
+def _slopes(equation: Equation, theta: Any, fixed: Any, inputs: Any) -> list[Symbol]:
+    """For each ln(f / x), and then for P v / RT with v / RT held: its slopes in ln T, ln v, ln x and theta."""
+    T, V = inputs[:2]
+    F, potentials, n = reduced_helmholtz(equation, theta, T, V, inputs[2:])
+    pressure = R * T * (n.sum() + n @ potentials - F) / V
+    outputs = []
+    for value, scale in [*((term + np.log(T / V), 1.0) for term in potentials), (pressure, V / (R * T))]:
+        slopes = gradient(value, [T, V, *n, *theta])
+        outputs += [slope * weight * scale for slope, weight in zip(slopes, [T, V, *n], strict=False)]
+        outputs += [slope * scale for slope in slopes[2 + len(n) :]]
+    return outputs
+
+
+def _linearised(model: System, T: Array, P: Array, volumes: Array, fractions: Array) -> tuple[Array, Array]:
+    """The conditions' slopes in ln T, ln P, both ln v, ln x and ln y; and in the parameters.
+
+    The last two conditions are the sums of x and of y.
+    """
+    equation, (_, count, size) = model._equation, fractions.shape
+    kernel = equation.kernel(_slopes, inputs=2 + size)
+    inputs = [np.concatenate([T, T]), volumes.ravel(), *fractions.reshape(-1, size).T]
+    rows = run_on_arrays(kernel, kernel.carried(model.parameters.vector), inputs)
+    rows = rows.reshape(2, count, size + 1, kernel.outputs // (size + 1))
+    matrix = np.zeros((count, size + 4, 4 + 2 * size + len(equation.layout)))
+    for side, sign in enumerate((1.0, -1.0)):
+        own = 4 + side * size
+        slopes = np.zeros((count, size + 1, matrix.shape[2]))
+        slopes[:, :, 0], slopes[:, :, 2 + side] = rows[side, :, :, 0], rows[side, :, :, 1]
+        slopes[:, :, own : own + size] = rows[side, :, :, 2 : 2 + size] + np.eye(size + 1, size)
+        slopes[:, :, 4 + 2 * size :] = rows[side, :, :, 2 + size :]
+        slopes[:, size, 1] = -P * volumes[side] / (R * T)
+        matrix[:, :size] += sign * slopes[:, :size]
+        matrix[:, size + side] = slopes[:, size]
+        matrix[:, size + 2 + side, own : own + size] = fractions[side]
+    return matrix[:, :, : 4 + 2 * size], matrix[:, :, 4 + 2 * size :]
+
+
+def _differentiate(model: System, pair: TieLine, free: Array) -> Sensitivity:
+    """`free` holds, for each state, the positions of its unknowns among the linearised variables."""
+    shape, size = np.shape(pair.T), pair.x.shape[-1]
+    T, P = np.ravel(pair.T), np.ravel(pair.P)
+    volumes = np.reshape([pair.liquid_volume, pair.vapor_volume], (2, -1))
+    fractions = np.reshape([pair.x, pair.y], (2, len(T), size))
+    by_variable, by_parameter = _linearised(model, T, P, volumes, fractions)
+    states = np.arange(len(T))[:, None]
+    matrix = by_variable[states, :, free].transpose(0, 2, 1)
+    if free.shape[1] < size + 4:
+        # The sum of the given composition is no condition: the one row that is left is the other's.
+        matrix[:, -2] += matrix[:, -1]
+        matrix, by_parameter = matrix[:, :-1], by_parameter[:, :-1]
+    changes = np.zeros((len(T), 4 + 2 * size, len(model.parameters)))
+    changes[states, free, : by_parameter.shape[2]] = -_solved(matrix, by_parameter)
+    changes *= np.column_stack([T, P, *volumes, *fractions])[:, :, None]
+    changes[~np.isfinite(changes)] = 0.0
+    changes = changes.reshape(*shape, *changes.shape[1:])
+    T_rate, P_rate, liquid, vapor = (changes[..., place, :] for place in range(4))
+    return Sensitivity(
+        T_rate, P_rate, changes[..., 4 : 4 + size, :], changes[..., 4 + size :, :], liquid, vapor
+    )
+
+
+def _solved(matrix: Array, right: Array) -> Array:
+    """A failed state's NaN stays its own, and a singular state, at a critical point, gets the least change."""
+    try:
+        return np.linalg.solve(matrix, right)
+    except np.linalg.LinAlgError:
+        return np.linalg.pinv(np.nan_to_num(matrix)) @ right

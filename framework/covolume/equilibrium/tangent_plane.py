@@ -1,0 +1,180 @@
+"""Michelsen's stability test: minimise the tangent-plane distance from several trial phases.
+
+The trials come from the model alone: the ideal gas of the same fugacities, each component as a
+pure liquid, and a mixture between the lightest and the densest minimum. Each keeps to its own
+volume root for as long as that exists.
+"""
+
+import math
+
+from covolume.equilibrium.fluid import Fluid
+from covolume.equilibrium.native import Pointer, jit, pointer, scratch
+from covolume.equilibrium.phase import (
+    DENSE,
+    DILUTE,
+    DISTANCE,
+    LN_PHI,
+    LN_X,
+    PACKING,
+    ROW,
+    VOLUME,
+    X,
+    copy_phase,
+    curvature,
+    evaluate,
+    normalise,
+    rounding,
+    separation,
+    solve_downhill,
+)
+
+MOST_MINIMA = 12
+"""The rows that `least_minimum` needs."""
+
+# How far a search goes: to the first clearly negative distance, to rough minima, or to exact ones.
+HASTY, ROUGH, EXACT = range(3)
+UNDECIDED = -1
+_NEW, _NOTHING_NEW = 1, 0
+_MOST_STEPS = 200
+
+
+@jit
+def _measure(reference: Pointer, trial: Pointer, residuals: Pointer, size: int) -> float:
+    """Set the trial's distance and the gradient of it, and give the gradient's largest entry."""
+    distance, largest = 0.0, 0.0
+    for i in range(size):
+        residuals[i] = (trial[LN_X + i] - reference[LN_X + i]) + (trial[LN_PHI + i] - reference[LN_PHI + i])
+        distance += trial[X + i] * residuals[i]
+    for i in range(size):
+        residuals[i] -= distance
+        largest = max(largest, abs(residuals[i]))
+    trial[DISTANCE] = distance
+    return largest
+
+
+@jit
+def _falls_into(minimum: Pointer, trial: Pointer, residuals: Pointer, size: int) -> bool:
+    """Whether the trial is at a known minimum, or in the parabolic bowl around it."""
+    if abs(trial[PACKING] - minimum[PACKING]) > 0.15 * minimum[PACKING]:
+        return False
+    apart, height, rise = separation(minimum, trial, size), trial[DISTANCE] - minimum[DISTANCE], 0.0
+    for i in range(size):
+        rise += (trial[X + i] - minimum[X + i]) * residuals[i]
+    # The ratio 2 height / rise is 1 in a parabola, and below 1/2 where a quartic has a second minimum.
+    return apart < 1e-6 or (apart < 1.5 and height < 0.05 and abs(2 * height - rise) < 0.2 * rise)
+
+
+@jit
+def _newton_step(fluid: Fluid, trial: Pointer, residuals: Pointer, step: Pointer) -> None:
+    """Newton's step in ln x, within 1 of successive substitution's, so that it leaps over no minimum."""
+    size = fluid.size
+    matrix, largest = scratch(size * (size + 1)), 1.0
+    curvature(fluid, trial, trial[VOLUME], matrix)
+    for i in range(size):
+        matrix[i * size + i] += 1
+    solve_downhill(matrix, step, size)
+    for i in range(size):
+        largest = max(largest, abs(step[i] + residuals[i]))
+    for i in range(size):
+        step[i] = (step[i] + residuals[i]) / largest - residuals[i]
+
+
+@jit
+def _minimise(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int:
+    """Take the trial after the `count` known minima downhill, by substitution and then Newton's method."""
+    size, trial = fluid.size, pointer(minima, count * ROW)
+    residuals, step, origin = scratch(size), scratch(size), scratch(size)
+    error, earlier, noise = _measure(minima, trial, residuals, size), math.inf, rounding(minima, size)
+    second_order = False
+    for turn in range(_MOST_STEPS):
+        distance, packing = trial[DISTANCE], trial[PACKING]
+        for k in range(count):
+            if _falls_into(pointer(minima, k * ROW), trial, residuals, size):
+                return _NOTHING_NEW
+        if error < 20 * noise + (0.0 if effort == EXACT else 1e-3 * abs(distance)):
+            return _NEW
+        if effort == HASTY and distance < -1e-2:
+            return _NEW
+        for i in range(size):
+            origin[i], step[i] = trial[LN_X + i], -residuals[i]
+        second_order = second_order or (turn > 1 and (error > 0.4 * earlier or turn > 2 * size))
+        if second_order:
+            _newton_step(fluid, trial, residuals, step)
+        earlier, length = error, 1.0
+        while True:
+            for i in range(size):
+                trial[LN_X + i] = origin[i] + length * step[i]
+            normalise(trial, size)
+            evaluate(fluid, trial, packing)
+            error = _measure(minima, trial, residuals, size)
+            if trial[DISTANCE] <= distance + noise:
+                break
+            if length == 0:
+                return _NOTHING_NEW
+            length = 0.4 * length if length > 1e-4 else 0.0
+        if length == 0:
+            return _NEW
+    return _NEW if trial[DISTANCE] < -10 * noise else UNDECIDED
+
+
+@jit
+def _start_between(fluid: Fluid, minima: Pointer, count: int) -> bool:
+    light = dense = minima
+    for k in range(1, count):
+        minimum = pointer(minima, k * ROW)
+        light = minimum if minimum[PACKING] < light[PACKING] else light
+        dense = minimum if minimum[PACKING] > dense[PACKING] else dense
+    trial = pointer(minima, count * ROW)
+    for i in range(fluid.size):
+        trial[LN_X + i] = (light[LN_X + i] + dense[LN_X + i]) / 2
+    normalise(trial, fluid.size)
+    return evaluate(fluid, trial, dense[PACKING])
+
+
+@jit
+def _start(fluid: Fluid, minima: Pointer, count: int, number: int) -> bool:
+    size, trial = fluid.size, pointer(minima, count * ROW)
+    if number > size:
+        return count > 1 and _start_between(fluid, minima, count)
+    if number == 0:
+        for i in range(size):
+            trial[LN_X + i] = minima[LN_X + i] + minima[LN_PHI + i]
+        normalise(trial, size)
+        return evaluate(fluid, trial, DILUTE)
+    for i in range(size):
+        trial[X + i], trial[LN_X + i] = math.exp(-40.0), -40.0
+    trial[X + size - number], trial[LN_X + size - number] = 1.0, 0.0
+    return evaluate(fluid, trial, DENSE)
+
+
+@jit
+def splits(fluid: Fluid, minima: Pointer, least: int) -> bool:
+    """Whether the minimum that `least_minimum` found is below the plane by more than rounding."""
+    return least > 0 and minima[least * ROW + DISTANCE] < -10 * rounding(minima, fluid.size)
+
+
+@jit
+def least_minimum(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int:
+    """Test the plane that the first `count` rows share, and give the row of the lowest other minimum.
+
+    It is 0 if there is no other, and UNDECIDED if a trial did not converge and none is below the plane.
+    """
+    least, undecided = 0, False
+    for k in range(count):
+        minima[k * ROW + DISTANCE] = 0.0
+    for number in range(fluid.size + 2):
+        if not _start(fluid, minima, count, number):
+            continue
+        outcome = _minimise(fluid, minima, count, effort)
+        undecided = undecided or outcome == UNDECIDED
+        if outcome != _NEW:
+            continue
+        is_lowest = least == 0 or minima[count * ROW + DISTANCE] < minima[least * ROW + DISTANCE]
+        if count < MOST_MINIMA - 1:
+            count += 1
+        elif is_lowest:
+            copy_phase(pointer(minima, count * ROW), pointer(minima, (count - 1) * ROW), fluid.size)
+        least = count - 1 if is_lowest else least
+        if effort == HASTY and minima[least * ROW + DISTANCE] < -1e-2:
+            break
+    return UNDECIDED if undecided and not splits(fluid, minima, least) else least
