@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from covolume.core.component import Component
-from covolume.core.errors import InputError
+from covolume.core.errors import CovolumeError, InputError, warn
+from covolume.host.loader import describe
 from covolume.host.registry import Registry, current_registry
 
 
@@ -14,17 +15,36 @@ def find_component(name: str | Component) -> Component:
         return name
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"A component needs a name, not {name!r}.")
-    return _find(current_registry(), name.strip())
+    registry = current_registry()
+    return _find(registry, len(registry.plugins), name.strip())
 
 
 @lru_cache(maxsize=4096)
-def _find(registry: Registry, name: str) -> Component:
+def _find(registry: Registry, plugin_count: int, name: str) -> Component:
+    """The count is part of the cache's key, because a plugin that is added later may know the name."""
     # A source that someone added is more specific than a general database, so it goes first.
     sources = registry.names("components")
-    for source in sorted(sources, key=lambda s: registry.provider("components", s).declared is not None):
-        if found := registry.factory("components", source)(name):
+    for source in sorted(sources, key=lambda s: registry.is_bundled("components", s)):
+        if found := _ask(registry, source, name):
             return found
     return Component(name)
+
+
+def _ask(registry: Registry, source: str, name: str) -> Component | None:
+    """Every name goes to every source, so one that fails must not stop the rest."""
+    find = registry.factory("components", source)
+    try:
+        found = find(name)
+    except CovolumeError:
+        raise
+    except Exception as error:
+        fault = describe(error)
+    else:
+        if found is None or isinstance(found, Component):
+            return found
+        fault = f"it gave a {type(found).__name__}, not a Component"
+    warn(f"The source of components '{source}' is passed over for '{name}': {fault}.")
+    return None
 
 
 def position_of(name: str | Component, among: Sequence[str | Component]) -> int | None:

@@ -1,18 +1,20 @@
 """Finds the installed plugins, and reads registry files."""
 
+import sys
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from covolume.core.errors import InputError, suggest
+from covolume.core.errors import InputError, PluginError, suggest
 from covolume.host.hooks import HOOKS
 from covolume.host.loader import Plugin
 
 _PLUGIN_KEYS = {"module": str, "path": str, "enabled": bool, "citation": str, "provides": dict}
+_TOML_TYPES = {str: "a string", bool: "true or false", dict: "a table", list: "a list"}
 
 
 @attrs.frozen
@@ -22,6 +24,10 @@ class RegistryFile:
     path: Path
     plugins: Mapping[str, Mapping[str, Any]]
     preferred: Mapping[tuple[str, str], str]
+
+    @property
+    def disabled(self) -> list[str]:
+        return [name for name, table in self.plugins.items() if not table.get("enabled", True)]
 
 
 def read_registry_file(path: Path) -> RegistryFile:
@@ -36,7 +42,9 @@ def read_registry_file(path: Path) -> RegistryFile:
         _check_table(table, _PLUGIN_KEYS, f"{path}, [plugins.{name}]")
         _check_table(table.get("provides", {}), dict.fromkeys(HOOKS, list), f"{path}, [plugins.{name}]")
     _check_table(prefer, dict.fromkeys(HOOKS, dict), f"{path}, [prefer]")
-    preferred = {(kind, name): str(package) for kind in prefer for name, package in prefer[kind].items()}
+    for kind, choices in prefer.items():
+        _check_table(choices, dict.fromkeys(choices, str), f"{path}, [prefer.{kind}]")
+    preferred = {(kind, name): package for kind in prefer for name, package in prefer[kind].items()}
     return RegistryFile(path, plugins, preferred)
 
 
@@ -45,7 +53,7 @@ def _check_table(table: Mapping[str, Any], expected: Mapping[str, type], place: 
         if key not in expected:
             raise InputError(f"{place}: unknown key '{key}'. {suggest(key, expected)}")
         if not isinstance(value, expected[key]):
-            raise InputError(f"{place}: '{key}' must be a {expected[key].__name__}, not {value!r}.")
+            raise InputError(f"{place}: '{key}' must be {_TOML_TYPES[expected[key]]}, not {value!r}.")
 
 
 def bundled_registry_file() -> RegistryFile:
@@ -56,39 +64,56 @@ def bundled_registry_file() -> RegistryFile:
 
 
 def installed_plugins() -> list[Plugin]:
-    """One for each entry point in the group `covolume`, also where two share a name."""
-    bundled = bundled_registry_file().plugins
-    found: dict[tuple[str, str], Plugin] = {}
-    packages: dict[int, tuple[str, str]] = {}
-    for point in metadata.entry_points(group="covolume"):
-        if id(point.dist) not in packages:
-            fields = point.dist.metadata if point.dist else None
-            packages[id(point.dist)] = (fields["Name"], fields["Version"]) if fields else ("unknown", "")
-        distribution, version = packages[id(point.dist)]
-        table = bundled.get(point.name, {}) if distribution == "covolume" else {}
-        plugin = Plugin(point.name, point.value, distribution, version, table.get("citation", ""))
-        found.setdefault((distribution, point.name), attrs.evolve(plugin, declared=_declared(table)))
-    return list(found.values())
+    """One for each entry point in the group `covolume`, also where two share a name. Bundled ones first."""
+    found: dict[str, list[Plugin]] = {}
+    # The empty entry is the working directory, where a package may lie without being installed.
+    for distribution in metadata.distributions(path=[entry for entry in sys.path if entry]):
+        if plugins := _plugins_of(distribution):
+            # Of two copies of a package, Python imports the first.
+            found.setdefault(plugins[0].distribution, plugins)
+    order = sorted(found, key=lambda name: (name != "covolume", name))
+    return [plugin for name in order for plugin in found[name]]
 
 
-def apply_registry_file(plugins: list[Plugin], file: RegistryFile) -> list[Plugin]:
-    """The plugins without those that the file disables, and with those that it adds."""
-    known = {label for plugin in plugins for label in (plugin.name, plugin.distribution)}
+def _plugins_of(distribution: metadata.Distribution) -> list[Plugin]:
+    targets: dict[str, Any] = {}
+    try:
+        if "[covolume]" in (distribution.read_text("entry_points.txt") or ""):
+            targets = {
+                point.name: point.value for point in distribution.entry_points.select(group="covolume")
+            }
+    except UnicodeDecodeError:
+        return []
+    except (TypeError, ValueError) as error:
+        targets = {"entry_points.txt": PluginError(f"its entry points cannot be read: {error}")}
+    if not targets:
+        return []
+    fields: Any = distribution.metadata or {}
+    package, version = fields.get("Name") or "unknown", fields.get("Version") or ""
+    bundled = bundled_registry_file().plugins if package == "covolume" else {}
+    tables = {name: bundled.get(name, {}) for name in (*bundled, *targets) if name in targets}
+    return [
+        Plugin(name, targets[name], package, version, table.get("citation", ""), _declared(table))
+        for name, table in tables.items()
+    ]
+
+
+def added_plugins(file: RegistryFile, installed: Sequence[Plugin]) -> list[Plugin]:
+    """Those that the file names by path or by module, and that are not installed."""
+    added = []
     for name, table in file.plugins.items():
+        source, citation = table.get("path", table.get("module")), table.get("citation", "")
         if not table.get("enabled", True):
-            if name not in known and not {"path", "module"} & set(table):
-                raise InputError(
-                    f"{file.path}: there is no plugin '{name}' to disable. {suggest(name, known)}"
-                )
-            plugins = [plugin for plugin in plugins if name not in (plugin.name, plugin.distribution)]
-        elif "path" in table:
-            source = (file.path.parent / Path(table["path"]).expanduser()).resolve()
-            plugins = [*plugins, Plugin(name, source, source.name, citation=table.get("citation", ""))]
-        elif "module" in table and all(plugin.target != table["module"] for plugin in plugins):
-            plugins = [*plugins, Plugin(name, table["module"], name, citation=table.get("citation", ""))]
-        elif "module" not in table and name not in known:
-            raise InputError(f"{file.path}, [plugins.{name}]: give its 'path' or its 'module'.")
-    return plugins
+            continue
+        if source is None:
+            if not any(plugin.is_called(name) for plugin in installed):
+                raise InputError(f"{file.path}, [plugins.{name}]: give its 'path' or its 'module'.")
+        elif "path" in table or source.endswith(".py"):
+            path = (file.path.parent / Path(source).expanduser()).resolve()
+            added.append(Plugin(name, path, path.name, citation=citation))
+        elif all(plugin.target != source for plugin in installed):
+            added.append(Plugin(name, source, name, citation=citation))
+    return added
 
 
 def _declared(table: Mapping[str, Any]) -> tuple[tuple[str, str], ...] | None:

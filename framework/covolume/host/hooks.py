@@ -1,7 +1,7 @@
 """The hooks. Each returns a dict of factories by name, and does nothing else."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import pluggy
 
@@ -27,43 +27,43 @@ HOOKS = {
 }
 
 
-class Specifications:
+class Specifications(Protocol):
     @_hookspec
-    def covolume_models(self) -> Factories | None:
+    def covolume_models(self) -> Factories:
         """`factory(**options)` gives a `HelmholtzModel` or a `VolumetricModel`."""
 
     @_hookspec
-    def covolume_mixing_rules(self) -> Factories | None:
+    def covolume_mixing_rules(self) -> Factories:
         """`factory(**options)` gives a `MixingRule`."""
 
     @_hookspec
-    def covolume_objectives(self) -> Factories | None:
+    def covolume_objectives(self) -> Factories:
         """`factory(**options)` gives an `Objective`."""
 
     @_hookspec
-    def covolume_optimizers(self) -> Factories | None:
+    def covolume_optimizers(self) -> Factories:
         """`factory(**options)` gives an `Optimizer`."""
 
     @_hookspec
-    def covolume_readers(self) -> Factories | None:
+    def covolume_readers(self) -> Factories:
         """`factory()` gives a `Reader`."""
 
     @_hookspec
-    def covolume_components(self) -> Factories | None:
+    def covolume_components(self) -> Factories:
         """`factory(name)` gives a `Component`, or None for a name that this source does not know."""
 
     @_hookspec
-    def covolume_datasets(self) -> Factories | None:
+    def covolume_datasets(self) -> Factories:
         """`factory()` gives a `Dataset`."""
 
     @_hookspec
-    def covolume_parameter_sets(self) -> Factories | None:
+    def covolume_parameter_sets(self) -> Factories:
         """`factory()` gives a `ParameterSet`."""
 
     @_hookspec
-    def covolume_correlations(self) -> Factories | None:
+    def covolume_correlations(self) -> Factories:
         """`factory(model_name)` gives a `Tie`."""
 
     @_hookspec
-    def covolume_reproductions(self) -> Factories | None:
+    def covolume_reproductions(self) -> Factories:
         """`factory(data_folder)` gives a list of `Table`. The folder is None unless the user names one."""

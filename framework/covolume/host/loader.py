@@ -1,7 +1,13 @@
 """Imports one plugin and collects what its hooks register. A fault stays with its plugin."""
 
 import importlib
+import inspect
+import os
+import re
+import sys
+import traceback
 from collections.abc import Callable, Mapping
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +19,21 @@ from covolume.host.hooks import HOOKS, INTERFACE_VERSION, Specifications
 
 Provided = dict[tuple[str, str], Callable[..., Any]]
 
+_MACHINERY = (
+    "<frozen",
+    *(
+        os.path.dirname(file) + os.sep
+        for file in (os.path.dirname(__file__), importlib.__file__, pluggy.__file__)
+    ),
+)
 
-@attrs.frozen
+
+@attrs.frozen(eq=False)
 class Plugin:
-    """Where a plugin comes from. `target` is "module[:attribute]", a file, or the object itself.
+    """Where a plugin comes from. `target` is "module[:attribute]", a path, or the object itself.
 
-    `declared` lists its (kind, name) pairs if a registry file does, which saves the import.
+    For a package whose entry points cannot be read, it is the error. `declared` lists a bundled
+    plugin's (kind, name) pairs, which saves the import.
     """
 
     name: str
@@ -28,18 +43,38 @@ class Plugin:
     citation: str = ""
     declared: tuple[tuple[str, str], ...] | None = None
 
+    def is_called(self, label: str) -> bool:
+        """Whether a registry file means this plugin by that label: its own name or its package's."""
+        return _normalised(label) in (_normalised(self.name), _normalised(self.distribution))
+
+
+def _normalised(name: str) -> str:
+    return re.sub(r"[-_.]+", "-", name).lower()
+
 
 def load(plugin: Plugin) -> Provided:
     """The plugin's factories by (kind, name). Every fault becomes a `PluginError`."""
     try:
-        return _collect(_import(plugin.target))
-    except PluginError:
+        # Standard output belongs to results, which a plugin's greeting would spoil as JSON.
+        with redirect_stdout(sys.stderr):
+            return _collect(_import(plugin.target))
+    except (PluginError, KeyboardInterrupt):
         raise
-    except (Exception, SystemExit) as error:
-        raise PluginError(f"{type(error).__name__}: {error}") from error
+    except BaseException as error:
+        raise PluginError(describe(error)) from error
+
+
+def describe(error: BaseException) -> str:
+    """An error in a plugin's code, on one line, with the place where it arose."""
+    text = " ".join(f"{type(error).__name__}: {error}".split())
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if not frame.filename.startswith(_MACHINERY)]
+    return f"{text} ({own[-1].filename}, line {own[-1].lineno})" if own else text
 
 
 def _import(target: Any) -> Any:
+    if isinstance(target, Exception):
+        raise target
     if isinstance(target, Path):
         from covolume.host.local import import_path
 
@@ -60,15 +95,14 @@ def _collect(module: Any) -> Provided:
     manager = pluggy.PluginManager("covolume")
     manager.add_hookspecs(Specifications)
     manager.register(module)
-    for caller in manager.get_hookcallers(module) or ():
-        if not caller.has_spec():
-            raise PluginError(f"'{caller.name}' is not a hook. {suggest(caller.name, HOOKS.values())}")
+    _check_hooks(module, manager)
     provided: Provided = {}
     for kind, hook in HOOKS.items():
-        results = getattr(manager.hook, hook)
-        if hasattr(module, hook) and not results.get_hookimpls():
-            raise PluginError(f"{hook} lacks the decorator @covolume.hookimpl")
-        for factories in results():
+        caller = getattr(manager.hook, hook)
+        results = caller()
+        if len(results) < len(caller.get_hookimpls()):
+            raise PluginError(f"{hook} must return a dict by name, not None")
+        for factories in results:
             if not isinstance(factories, Mapping):
                 raise PluginError(f"{hook} must return a dict by name, not {type(factories).__name__}")
             for name, factory in factories.items():
@@ -79,8 +113,18 @@ def _collect(module: Any) -> Provided:
     return provided
 
 
+def _check_hooks(module: Any, manager: pluggy.PluginManager) -> None:
+    """Catch the two slips after which a hook would silently never run."""
+    for caller in manager.get_hookcallers(module) or ():
+        if not caller.has_spec() and not all(each.optionalhook for each in caller.get_hookimpls()):
+            raise PluginError(f"'{caller.name}' is not a hook. {suggest(caller.name, HOOKS.values())}")
+    for hook in HOOKS.values():
+        if inspect.isroutine(getattr(module, hook, None)) and not getattr(manager.hook, hook).get_hookimpls():
+            raise PluginError(f"{hook} lacks the decorator @covolume.hookimpl")
+
+
 def _check_factory(kind: str, name: Any, factory: Any) -> None:
-    if not isinstance(name, str) or not callable(factory):
+    if not isinstance(name, str) or not name.strip() or not callable(factory):
         raise PluginError(
             f"{HOOKS[kind]} must map names to classes or functions, not {name!r} to {factory!r}"
         )

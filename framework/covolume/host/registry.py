@@ -35,6 +35,8 @@ class Registry:
     ) -> None:
         self.plugins = list(plugins)
         self._preferred = dict(preferred or {})
+        self._disabled: list[str] = []
+        self._hidden: set[str] = set()
         self._loaded: dict[int, loader.Provided | PluginError] = {}
 
     @classmethod
@@ -44,7 +46,23 @@ class Registry:
         if not file:
             return cls(plugins)
         changes = discovery.read_registry_file(Path(file))
-        return cls(discovery.apply_registry_file(plugins, changes), changes.preferred)
+        kept = [plugin for plugin in plugins if not any(map(plugin.is_called, changes.disabled))]
+        registry = cls([*kept, *discovery.added_plugins(changes, plugins)], changes.preferred)
+        for label in changes.disabled:
+            if not changes.plugins[label].keys() & {"path", "module"} and not any(
+                p.is_called(label) for p in plugins
+            ):
+                registry._hide(label, changes.path)
+        registry._disabled = changes.disabled
+        return registry
+
+    def _hide(self, name: str, file: Path) -> None:
+        """Disable one thing that a plugin provides, and keep the plugin's others."""
+        offered = [offer for plugin in self.plugins for _, offer in self._offers(plugin)]
+        if name not in offered:
+            known = [*offered, *(label for p in self.plugins for label in (p.name, p.distribution))]
+            raise InputError(f"{file}: there is no plugin '{name}' to disable. {suggest(name, known)}")
+        self._hidden.add(name)
 
     def add(self, plugin: Any, name: str = "local") -> None:
         """Add a module or object that implements hooks."""
@@ -59,12 +77,14 @@ class Registry:
         finally:
             _active.reset(token)
 
-    def entries(self) -> list[Entry]:
+    def entries(self, of: Plugin | None = None) -> list[Entry]:
+        """All that is provided, and the plugins that failed. It imports none of the bundled ones."""
         found = []
-        for plugin in self.plugins:
+        for plugin in self.plugins if of is None else [of]:
             for kind, name in self._offers(plugin):
-                clash = self._clash(kind, name, self._providers(kind, name))
-                found.append(Entry(name, kind, plugin.distribution, plugin.version, clash))
+                if plugin in (providers := self._providers(kind, name)):
+                    clash = self._clash(kind, name, providers)
+                    found.append(Entry(name, kind, plugin.distribution, plugin.version, clash))
             if isinstance(fault := self._loaded.get(id(plugin)), PluginError):
                 found.append(Entry(plugin.name, "plugin", plugin.distribution, plugin.version, str(fault)))
         return found
@@ -73,11 +93,15 @@ class Registry:
         offers = (offer for plugin in self.plugins for offer in self._offers(plugin))
         return list(dict.fromkeys(name for offered, name in offers if offered == kind))
 
+    def is_bundled(self, kind: str, name: str) -> bool:
+        return all(plugin.declared is not None for plugin in self._providers(kind, name))
+
     def provider(self, kind: str, name: str) -> Plugin:
         providers = self._providers(kind, name)
         if not providers:
             broken = [f"{e.name} ({e.error})" for e in self.entries() if e.kind == "plugin"]
             hint = f" These plugins failed to load: {'; '.join(broken)}." if broken else ""
+            hint += f" The registry file disables {', '.join(self._disabled)}." if self._disabled else ""
             raise InputError(f"There is no {kind} '{name}'. {suggest(name, self.names(kind))}{hint}")
         if clash := self._clash(kind, name, providers):
             raise PluginError(clash)
@@ -102,24 +126,27 @@ class Registry:
         return self._loaded[id(plugin)]
 
     def _offers(self, plugin: Plugin) -> Iterable[tuple[str, str]]:
-        if plugin.declared is not None:
-            return plugin.declared
-        provided = self._load(plugin)
-        return () if isinstance(provided, PluginError) else provided.keys()
+        provided = self._load(plugin) if plugin.declared is None else plugin.declared
+        if isinstance(provided, PluginError):
+            return ()
+        return [offer for offer in provided if offer[1] not in self._hidden] if self._hidden else provided
 
     def _providers(self, kind: str, name: str) -> list[Plugin]:
         providers = [plugin for plugin in self.plugins if (kind, name) in self._offers(plugin)]
         choice = self._preferred.get((kind, name))
-        return [plugin for plugin in providers if choice in (plugin.distribution, plugin.name)] or providers
+        return [plugin for plugin in providers if choice and plugin.is_called(choice)] or providers
 
     @staticmethod
     def _clash(kind: str, name: str, providers: list[Plugin]) -> str | None:
         if len(providers) < 2:
             return None
+        labels = [plugin.distribution for plugin in providers]
+        if len(set(labels)) < len(labels):
+            labels = [plugin.name for plugin in providers]
         return (
-            f"The {kind} '{name}' comes from both {' and '.join(p.distribution for p in providers)}. "
-            f'Uninstall one, or choose with the line prefer.{kind}."{name}" = "{providers[-1].distribution}" '
-            "in a file named by --registry or COVOLUME_REGISTRY."
+            f"The {kind} '{name}' comes from both {' and '.join(labels)}. Uninstall one, or choose with the "
+            f'line prefer.{kind}."{name}" = "{labels[-1]}" at the top of a registry file, named by '
+            "--registry or COVOLUME_REGISTRY."
         )
 
 
@@ -129,7 +156,7 @@ _installed = cache(Registry.installed)
 
 
 def current_registry() -> Registry:
-    return _active.get() or _installed(os.environ.get("COVOLUME_REGISTRY"))
+    return _active.get() or _installed(os.environ.get("COVOLUME_REGISTRY") or None)
 
 
 @contextmanager
@@ -145,8 +172,13 @@ def recording() -> Iterator[list[Entry]]:
 
 def option_names(factory: Callable[..., Any]) -> list[str]:
     """The keywords that a factory names."""
+    return list(option_defaults(factory))
+
+
+def option_defaults(factory: Callable[..., Any]) -> dict[str, Any]:
+    """Each keyword's default, or `inspect.Parameter.empty` where it has none."""
     accepted = inspect.signature(factory).parameters.values()
-    return [p.name for p in accepted if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    return {p.name: p.default for p in accepted if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)}
 
 
 def create(kind: str, name: Any, /, *arguments: Any, **options: Any) -> Any:
@@ -172,7 +204,8 @@ def create(kind: str, name: Any, /, *arguments: Any, **options: Any) -> Any:
         raise
     except Exception as error:
         blame = InputError if options and isinstance(error, TypeError | ValueError) else PluginError
-        cause = error.args[0] if error.args else type(error).__name__
+        # attrs's validators put their own arguments after the message.
+        cause = error.args[0] if blame is InputError and error.args else loader.describe(error)
         raise blame(f"Cannot make the {kind} '{label}': {cause}") from error
     if expected and not isinstance(made, expected):
         wanted = " or ".join(interface.__name__ for interface in expected)

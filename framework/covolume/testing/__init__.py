@@ -1,0 +1,5 @@
+"""Conformance checks for models, mixing rules, objectives and optimisers. See docs/plugins.md."""
+
+from covolume.testing.running import Outcome, assert_conforms, check
+
+__all__ = ["Outcome", "assert_conforms", "check"]

@@ -1,0 +1,150 @@
+"""Runs the checks of a plugin's kind, and says how each ended."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Literal
+
+import attrs
+
+from covolume.core.errors import CovolumeError, InputError, suggest
+from covolume.host.loader import interface_of
+from covolume.host.registry import Entry, create, current_registry
+from covolume.testing.models import MODEL_CHECKS, RULE_CHECKS, rule_specimen
+from covolume.testing.objectives import OBJECTIVE_CHECKS, objective_bench
+from covolume.testing.optimizers import OPTIMIZER_CHECKS
+from covolume.testing.specimens import Trial, model_specimen
+from covolume.testing.verdicts import Checks, Failed, NotApplicable
+
+SUITES: dict[str, tuple[Callable[[Any, Trial], Any], Checks]] = {
+    "model": (model_specimen, MODEL_CHECKS),
+    "mixing-rule": (rule_specimen, RULE_CHECKS),
+    "objective": (objective_bench, OBJECTIVE_CHECKS),
+    "optimizer": (lambda optimizer, _: optimizer, OPTIMIZER_CHECKS),
+}
+"""For each kind, what makes the subject of its checks, and the checks."""
+
+
+@attrs.frozen
+class Outcome:
+    """How one check ended. "excused" is a failure that `known_exceptions` declares."""
+
+    check: str
+    status: Literal["passed", "failed", "excused", "skipped"]
+    detail: str = ""
+
+
+def check(
+    plugin: Any,
+    *,
+    kind: str | None = None,
+    only: str | Sequence[str] | None = None,
+    components: str | Sequence[str] | None = None,
+    parameters: Any = None,
+    data: Any = None,
+) -> list[Outcome]:
+    """Check a model, mixing rule, objective or optimiser, given by name, class or object.
+
+    kind: needed only where two kinds share a name, or for a function that makes the plugin.
+    only: the names of the checks to run, instead of all.
+    components, parameters, data: what to try a model or rule on, in place of the bundled densities
+        of cyclohexane + n-hexadecane. Parameters that have no value are fitted to the data.
+    """
+    kind = kind or _kind_of(plugin)
+    if kind not in SUITES:
+        raise InputError(f"There are no checks for the kind '{kind}'. {suggest(kind, SUITES)}")
+    checks = SUITES[kind][1]
+    wanted = list(checks) if only is None else [only] if isinstance(only, str) else list(only)
+    for name in wanted:
+        if name not in checks:
+            raise InputError(f"A {kind} has no check '{name}'. {suggest(name, checks)}")
+    if isinstance(plugin, str):
+        current_registry().provider(kind, plugin)
+    trial = Trial([components] if isinstance(components, str) else components, parameters, data)
+    with warnings.catch_warnings():
+        # Trials provoke failed points and flat ridges on purpose.
+        warnings.simplefilter("ignore")
+        return list(_outcomes(plugin, kind, trial, wanted))
+
+
+def assert_conforms(plugin: Any, **choices: Any) -> None:
+    """For pytest: `check`, with an `AssertionError` that lists what failed."""
+    __tracebackhide__ = True
+    outcomes = check(plugin, **choices)
+    faults = [outcome for outcome in outcomes if outcome.status == "failed"]
+    # A run in which nothing could be checked is no pass.
+    if faults or all(outcome.status == "skipped" for outcome in outcomes):
+        lines = [f"  {outcome.check}: {outcome.detail}" for outcome in faults or outcomes]
+        raise AssertionError("\n".join([f"{plugin!r} does not conform:", *lines]))
+
+
+def check_entry(entry: Entry, **choices: Any) -> list[Outcome]:
+    """For the command line. A kind that has no checks of its own must at least load."""
+    if entry.kind in SUITES:
+        return check(entry.name, kind=entry.kind, **choices)
+    if entry.kind == "plugin":
+        return [Outcome("loads", "failed", entry.error or "")]
+    factory = current_registry().factory(entry.kind, entry.name)
+    try:
+        if not inspect.signature(factory).parameters:
+            create(entry.kind, entry.name)
+    except CovolumeError as error:
+        return [Outcome("loads", "failed", str(error))]
+    return [Outcome("loads", "passed")]
+
+
+def _kind_of(plugin: Any) -> str:
+    if isinstance(plugin, str):
+        names = {kind: current_registry().names(kind) for kind in SUITES}
+        kinds = [kind for kind in SUITES if plugin in names[kind]]
+        if not kinds:
+            known = [name for each in names.values() for name in each]
+            raise InputError(f"There is no plugin '{plugin}' to check. {suggest(plugin, known)}")
+    else:
+        cls = plugin if isinstance(plugin, type) else type(plugin)
+        kinds = [kind for kind in SUITES if issubclass(cls, interface_of(kind))]
+    if len(kinds) != 1:
+        raise InputError(f"Say which kind {plugin!r} is: {', '.join(kinds or SUITES)}.")
+    return kinds[0]
+
+
+def _outcomes(plugin: Any, kind: str, trial: Trial, wanted: Sequence[str]) -> Iterator[Outcome]:
+    prepare, checks = SUITES[kind]
+    first = next(iter(checks))
+    try:
+        made = create(kind, plugin)
+        excuses = _excuses(made, checks)
+        subject = prepare(made, trial)
+        checks[first](subject)
+    except Exception as error:
+        if isinstance(error, InputError) and trial != Trial():
+            raise
+        yield _ended_by(error, first, {})
+        yield from (Outcome(name, "skipped", f"it needs '{first}'") for name in wanted if name != first)
+        return
+    for name in wanted:
+        try:
+            if name != first:
+                checks[name](subject)
+        except Exception as error:
+            yield _ended_by(error, name, excuses)
+        else:
+            yield Outcome(name, "passed")
+
+
+def _excuses(plugin: Any, checks: Checks) -> Mapping[str, str]:
+    for name, reason in plugin.known_exceptions.items():
+        if name not in checks:
+            raise Failed(f"`known_exceptions` names '{name}', which is no check. {suggest(name, checks)}")
+        if not isinstance(reason, str) or not reason.strip():
+            raise Failed(f"`known_exceptions` gives no reason for '{name}'")
+    return dict(plugin.known_exceptions)
+
+
+def _ended_by(error: Exception, name: str, excuses: Mapping[str, str]) -> Outcome:
+    if isinstance(error, NotApplicable):
+        return Outcome(name, "skipped", str(error))
+    if name in excuses:
+        return Outcome(name, "excused", excuses[name])
+    is_explained = isinstance(error, Failed | CovolumeError)
+    return Outcome(name, "failed", str(error) if is_explained else f"{type(error).__name__}: {error}")
