@@ -6,6 +6,7 @@ from typing import Any
 import covolume as cv
 from covolume_alkanes.correlation import n_alkanes
 from covolume_alkanes.parameter_set import Tassin2019
+from covolume_alkanes.reproduction import tassin2019
 
 
 @cv.hookimpl
@@ -16,3 +17,8 @@ def covolume_parameter_sets() -> dict[str, Callable[..., Any]]:
 @cv.hookimpl
 def covolume_correlations() -> dict[str, Callable[..., Any]]:
     return {"n-alkanes": n_alkanes}
+
+
+@cv.hookimpl
+def covolume_reproductions() -> dict[str, Callable[..., Any]]:
+    return {"tassin2019": tassin2019}

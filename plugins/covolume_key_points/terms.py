@@ -1,0 +1,95 @@
+"""The terms of each kind of key point."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import covolume as cv
+from covolume_key_points.guides import saturation_pressure_gap, split_width
+from covolume_pressure_aad import (
+    Deviations,
+    States,
+    critical_temperature_gap,
+    penalised,
+    reasons,
+    saturation_pressures,
+    saturation_temperature_gap,
+)
+
+_BAR = 1e5
+
+
+class Terms(NamedTuple):
+    """Residuals as [point, term], their slopes, and for each term whether its absolute value counts."""
+
+    values: Any
+    slopes: Any
+    absolute: tuple[bool, ...]
+    failures: Mapping[int, str]
+    calculated: Mapping[str, Any]
+
+
+Scorer = Callable[[Any, cv.Dataset, States, bool], Terms]
+
+
+def saturation(system: Any, data: cv.Dataset, states: States, jacobian: bool) -> Terms:
+    deviations, P, failures = saturation_pressures(system, states, jacobian)
+    return Terms(*_weighted(deviations, np.sqrt(states.P / _BAR)[:, None]), (False,), failures, {"P": P})
+
+
+def tie_lines(system: Any, data: cv.Dataset, states: States, jacobian: bool) -> Terms:
+    x, y = states.z, data.y[states.rows]
+    line = cv.tie_lines(system, states.T, states.P, nearest=(x, y))
+    # Which of two dense phases is called the liquid is a convention, so their compositions pair them up.
+    crossed = ((line.x - line.y) * (x - y))[:, :1] < 0
+    measured, model, slopes = np.hstack([x, y]), _paired(line, crossed), None
+    if jacobian:
+        slopes = _paired(cv.tie_line_sensitivity(system, line), crossed[..., None]) / model[..., None]
+    # A fraction printed as 0 was too small to measure, and has no logarithm.
+    counted = measured > 0
+    raw = Deviations(np.log(model / np.where(counted, measured, model)), slopes)
+    middle = states._replace(z=(x + y) / 2)
+    deviations = penalised(raw, system, middle, [saturation_pressure_gap, saturation_temperature_gap])
+    calculated = _columns("x", data, model[:, :2]) | _columns("y", data, model[:, 2:])
+    return Terms(*_weighted(deviations, counted), (True,) * 4, reasons(line, states), calculated)
+
+
+def critical_at_temperature(system: Any, data: cv.Dataset, states: States, jacobian: bool) -> Terms:
+    point = cv.critical_points(system, T=states.T, nearest=(states.P, states.z))
+    values, slopes = np.column_stack([point.P / states.P - 1, np.log(point.z / states.z)]), None
+    if jacobian:
+        sensitivity = cv.critical_sensitivity(system, point)
+        slopes = np.hstack([(sensitivity.P / states.P[:, None])[:, None], sensitivity.z / point.z[..., None]])
+    deviations = penalised(
+        Deviations(values, slopes), system, states, [critical_temperature_gap, split_width]
+    )
+    weights = np.ones_like(values)
+    weights[:, 0] = np.sqrt(states.P / _BAR)
+    calculated = {"P": point.P} | _columns("x", data, point.z)
+    return Terms(*_weighted(deviations, weights), (False, True, True), reasons(point, states), calculated)
+
+
+def critical_at_composition(system: Any, data: cv.Dataset, states: States, jacobian: bool) -> Terms:
+    point = cv.critical_points(system, z=states.z, nearest=(states.T, states.P))
+    measured, slopes = np.column_stack([states.T, states.P]), None
+    if jacobian:
+        sensitivity = cv.critical_sensitivity(system, point)
+        slopes = np.stack([sensitivity.T, sensitivity.P], axis=1) / measured[..., None]
+    raw = Deviations(np.column_stack([point.T, point.P]) / measured - 1, slopes)
+    deviations = penalised(raw, system, states, [saturation_temperature_gap])
+    weights, calculated = np.sqrt(measured / [1, _BAR]), {"T": point.T, "P": point.P}
+    return Terms(*_weighted(deviations, weights), (False, False), reasons(point, states), calculated)
+
+
+def _paired(phases: Any, crossed: Any) -> Any:
+    return np.where(crossed, np.hstack([phases.y, phases.x]), np.hstack([phases.x, phases.y]))
+
+
+def _weighted(deviations: Deviations, weights: Any) -> Deviations:
+    values, slopes = deviations
+    return Deviations(values * weights, None if slopes is None else slopes * weights[..., None])
+
+
+def _columns(phase: str, data: cv.Dataset, fractions: Any) -> dict[str, Any]:
+    return {f"{phase}_{name}": fractions[:, i] for i, name in enumerate(data.components)}

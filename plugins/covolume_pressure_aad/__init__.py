@@ -1,0 +1,29 @@
+"""The objective `pressure-aad`, and the parts that other objectives on equilibria can share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import covolume as cv
+from covolume_pressure_aad.deviations import Deviations, Gap, States, penalised, reasons
+from covolume_pressure_aad.guides import critical_temperature_gap, saturation_temperature_gap, temperature_gap
+from covolume_pressure_aad.objective import PressureAAD
+from covolume_pressure_aad.pressures import measured_states, saturation_pressures
+
+__all__ = [
+    "Deviations",
+    "Gap",
+    "PressureAAD",
+    "States",
+    "critical_temperature_gap",
+    "measured_states",
+    "penalised",
+    "reasons",
+    "saturation_pressures",
+    "saturation_temperature_gap",
+    "temperature_gap",
+]
+
+
+@cv.hookimpl
+def covolume_objectives() -> dict[str, Callable[..., Any]]:
+    return {"pressure-aad": PressureAAD}
