@@ -20,7 +20,10 @@ def _repeatable(*names: str, metavar: str, help: str) -> Any:
 Components = Annotated[
     list[str] | None,
     _repeatable(
-        "-c", "--component", metavar="NAME", help="A component: names it, or picks its points. Repeat for more."
+        "-c",
+        "--component",
+        metavar="NAME",
+        help="A component: names it, or picks its points. Repeat for more.",
     ),
 ]
 Units = Annotated[
@@ -33,7 +36,9 @@ Columns = Annotated[
 ]
 Given = Annotated[
     list[str] | None,
-    _repeatable("--given", metavar="NAME=VALUE", help='What the file leaves out, as in P="1 atm" or kind=dew.'),
+    _repeatable(
+        "--given", metavar="NAME=VALUE", help='What the file leaves out, as in P="1 atm" or kind=dew.'
+    ),
 ]
 Pick = Annotated[
     list[str] | None,

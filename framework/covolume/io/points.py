@@ -1,6 +1,6 @@
 """Checks points in SI, and completes them into a data set."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,18 @@ from covolume.core.component import Component
 from covolume.core.dataset import DENSITY_KINDS, KINDS, Array, Dataset
 from covolume.core.errors import InputError, suggest
 from covolume.host.components import find_component, position_of
+from covolume.io.record import LeftOut, Reading
 
 Mask = NDArray[np.bool_]
+Texts = NDArray[np.object_]
 Locate = Callable[[int, str], str]
 """Says where a point's value came from, given the point's position and the frame's column."""
 
 SI_MARK = "covolume_units"
 """The key in `frame.attrs` by which a frame that is handed back is known to be in SI."""
 
-_SUM_TOLERANCE = 2.5e-3  # Fractions printed to three decimals can miss 1 by this much.
+SATURATION_KINDS = ("bubble", "dew", "tie")
+SUM_TOLERANCE = 2.5e-3  # Fractions printed to three decimals can miss 1 by this much.
 _UNITS = {"T": "K", "P": "Pa", "density": "kg/m3"}
 
 
@@ -40,7 +43,8 @@ def make_dataset(
     *,
     name: str = "",
     citation: str = "",
-    reading: Any = None,
+    notes: Sequence[str] = (),
+    skipped: Mapping[str, str] | None = None,
 ) -> Dataset:
     """A checked data set from columns in SI.
 
@@ -48,8 +52,12 @@ def make_dataset(
     arrays with the components on the last axis. Scalars are repeated, and other columns, such as
     source, are kept. One fraction of each phase may be left out, and so may the kind where the
     values show it. With w_<name> for x_<name>, wy_<name> for y_<name>, or molar_volume for density,
-    they are converted with the components' molar masses.
+    they are converted with the components' molar masses. ur_density is a relative u_density.
+
+    `covolume data` shows the `notes`, and what was `skipped`: a reason for each place in the file.
     """
+    left_out = tuple(LeftOut(place, reason) for place, reason in (skipped or {}).items())
+    reading = Reading(left_out=left_out, notes=tuple(notes))
     frame = complete(components, columns, lambda row, column: f"Point {row + 1}, column '{column}'")
     return Dataset(component_names(components), frame, name, citation, reading)
 
@@ -76,14 +84,16 @@ def complete(
     if (molar := ~np.isnan(volume)).any():
         mass = np.where(np.isnan(x), y, x) @ molar_masses(substances)
         values["density"] = np.where(molar, mass / volume, values["density"])
-    kind = _kinds(given, values, x, y, locate) if measured else np.full(len(given), "state")
+    relative = _numbers(given, "ur_density", locate)
+    values["u_density"] = np.where(np.isnan(relative), values["u_density"], abs(relative) * values["density"])
+    kind = _kinds(given, values, x, y, locate) if measured else np.full(len(given), "state", dtype=object)
     # A single phase is x, whatever letter the source gave it.
-    single = np.isin(kind, [*DENSITY_KINDS, "critical", "state"])[:, None]
+    single = among(kind, [*DENSITY_KINDS, "critical", "state"])[:, None]
     x = np.where(single & np.isnan(x), y, x)
     _check_needs(kind, values, x, y, locate)
     fractions = {f"{phase}_{n}": z[:, i] for phase, z in (("x", x), ("y", y)) for i, n in enumerate(names)}
-    frame = pd.DataFrame({"kind": kind.astype(object), **values, **fractions})
-    used = {"molar_volume", *(f"{prefix}_{name}" for prefix in ("w", "wy") for name in names)}
+    frame = pd.DataFrame({"kind": kind, **values, **fractions})
+    used = {"molar_volume", "ur_density", *(f"{prefix}_{name}" for prefix in ("w", "wy") for name in names)}
     for column in given.columns.difference([*frame.columns, *used], sort=False):
         frame[column] = given[column]
     frame.attrs[SI_MARK] = "SI"
@@ -125,11 +135,11 @@ def _as_frame(columns: pd.DataFrame | Mapping[str, Any], names: tuple[str, ...])
     return frame
 
 
-def locate_component(name: str | Component, among: Sequence[str]) -> int:
-    position = position_of(name, among)
+def locate_component(name: str | Component, names: Sequence[str]) -> int:
+    position = position_of(name, names)
     if position is None:
         label = name if isinstance(name, str) else name.name
-        raise InputError(f"The data have no component '{label}'. {suggest(label, among)}")
+        raise InputError(f"The data have no component '{label}'. {suggest(label, names)}")
     return position
 
 
@@ -181,7 +191,7 @@ def _fractions(given: pd.DataFrame, columns: list[str], locate: Locate) -> Array
             )
     missing, total = np.isnan(z), np.nansum(z, axis=1)
     gaps = missing.sum(axis=1)
-    stated, whole = gaps < len(columns), abs(total - 1) <= _SUM_TOLERANCE
+    stated, whole = gaps < len(columns), abs(total - 1) <= SUM_TOLERANCE
     if (row := _first(stated & ~whole & ((gaps != 1) | (total > 1)))) is not None:
         raise InputError(
             f"{locate(row, columns[int(missing[row].argmin())])}: the fractions "
@@ -193,32 +203,41 @@ def _fractions(given: pd.DataFrame, columns: list[str], locate: Locate) -> Array
     return np.where(abs(total - 1) > 1e-14, z / total, z)
 
 
-def _kinds(given: pd.DataFrame, values: Mapping[str, Array], x: Array, y: Array, locate: Locate) -> Any:
-    has_x, has_y = ~np.isnan(x[:, 0]), ~np.isnan(y[:, 0])
-    shown = np.select(
-        [~np.isnan(values["density"]), np.full(len(x), x.shape[1] == 1), has_x & has_y, has_y],
-        ["density", "vapor-pressure", "tie", "dew"],
-        "bubble",
-    )
-    if "kind" not in given:
-        return shown
-    stated = given["kind"].fillna("").to_numpy(dtype=str)
-    if (row := _first(~np.isin(stated, [*KINDS, ""]))) is not None:
-        kind = str(stated[row])
-        raise InputError(f"{locate(row, 'kind')}: '{kind}' is no kind of point. {suggest(kind, sorted(KINDS))}")
-    kinds = np.where(stated == "", shown, stated)
-    saturated = np.isin(kinds, ["bubble", "dew", "tie"])
-    return np.where(saturated & (x.shape[1] == 1), "vapor-pressure", kinds)
+def _kinds(given: pd.DataFrame, values: Mapping[str, Array], x: Array, y: Array, locate: Locate) -> Texts:
+    pure, has_x, has_y = x.shape[1] == 1, ~np.isnan(x[:, 0]), ~np.isnan(y[:, 0])
+    shown = np.select([~np.isnan(values["density"]), has_x & has_y, has_y], [0, 1, 2], 3)
+    kinds = np.array(["density", "tie", "dew", "bubble"], dtype=object)[shown]
+    if "kind" in given:
+        stated = given["kind"].to_numpy(dtype=object, na_value="")
+        if (row := _first(~among(stated, [*KINDS, ""]))) is not None:
+            kind = str(stated[row])
+            raise InputError(
+                f"{locate(row, 'kind')}: '{kind}' is no kind of point. {suggest(kind, sorted(KINDS))}"
+            )
+        kinds = np.where(stated == "", kinds, stated)
+    if pure:
+        kinds[among(kinds, SATURATION_KINDS)] = "vapor-pressure"
+    return kinds
 
 
-def _check_needs(kind: Any, values: Mapping[str, Array], x: Array, y: Array, locate: Locate) -> None:
-    needs = {
-        "T": np.isnan(values["T"]),
-        "P": np.isnan(values["P"]) & (kind != "saturated-density"),
-        "density": np.isnan(values["density"]) & np.isin(kind, list(DENSITY_KINDS)),
-        "x": np.isnan(x[:, 0]) & (kind != "dew"),
-        "y": np.isnan(y[:, 0]) & np.isin(kind, ["dew", "tie"]),
+def among(texts: Texts, choices: Iterable[str]) -> Mask:
+    """`numpy.isin` for an array of Python strings, by hashing."""
+    return np.array(pd.Series(texts, dtype=object, copy=False).isin(list(choices)))
+
+
+def lacking(kind: Texts, has: Mapping[str, Mask]) -> dict[str, Mask]:
+    """Where points lack what their kind needs, given where they have T, P, density, x and y."""
+    return {
+        "T": ~has["T"],
+        "P": ~has["P"] & (kind != "saturated-density"),
+        "density": ~has["density"] & among(kind, DENSITY_KINDS),
+        "x": ~has["x"] & (kind != "dew"),
+        "y": ~has["y"] & among(kind, ["dew", "tie"]),
     }
-    for column, lacking in needs.items():
-        if (row := _first(lacking)) is not None:
+
+
+def _check_needs(kind: Texts, values: Mapping[str, Array], x: Array, y: Array, locate: Locate) -> None:
+    has = {name: ~np.isnan(column) for name, column in {**values, "x": x[:, 0], "y": y[:, 0]}.items()}
+    for column, faulty in lacking(kind, has).items():
+        if (row := _first(faulty)) is not None:
             raise InputError(f"{locate(row, column)}: a point of the kind '{kind[row]}' needs {column}.")

@@ -47,6 +47,7 @@ EVERYDAY = {
     ("atm", "Pa"): Conversion(ATMOSPHERE),
     ("kg*m**-3", "kg/m3"): Conversion(1.0),
     ("g*cm**-3", "kg/m3"): Conversion(1e3),
+    ("g*mL**-1", "kg/m3"): Conversion(1e3),
 }
 
 # Pint's name, and the spellings of it in lower case. Pint alone reads C as coulomb and mpa as nothing.
@@ -57,54 +58,63 @@ _TEMPERATURES = {
     "degR": r"r|ra|rankine",
 }
 _SPELLINGS = {
-    "Pa": "pa pascal pascals па",
-    "hPa": "hpa",
-    "kPa": "kpa kilopascal kilopascals кпа",
-    "MPa": "mpa megapascal megapascals мпа",
-    "GPa": "gpa гпа",
-    "bar": "bar bars бар",
-    "mbar": "mbar",
-    "kbar": "kbar",
-    "atm": "atm atmosphere atmospheres атм",
-    "psi": "psi",
-    "kpsi": "kpsi ksi",
-    "mmHg": "mmhg",
-    "inHg": "inhg",
-    "torr": "torr",
-    "kgf": "kgf kp кгс",
-    "lbf": "lbf",
-    "N": "n",
-    "kN": "kn",
-    "MN": "mn",
-    "kg": "kg кг",
-    "g": "g gr gm г",
-    "lb": "lb lbs lbm",
-    "m": "m м",
-    "dm": "dm дм",
-    "cm": "cm см",
-    "mm": "mm",
-    "ft": "ft",
-    "inch": "in",
-    "L": "l lt litre liter л",
-    "mL": "ml cc ccm мл",
-    "cu_ft": "cuft cf",
-    "gallon": "gal",
-    "mol": "mol mole gmol моль",
-    "kmol": "kmol kmole kgmol kgmole кмоль",
-    "mmol": "mmol",
-    "lbmol": "lbmol lbmole",
+    ("pressure", 1): {
+        "Pa": "pa pascal pascals па",
+        "hPa": "hpa",
+        "kPa": "kpa kilopascal kilopascals кпа",
+        "MPa": "mpa megapascal megapascals мпа",
+        "GPa": "gpa гпа",
+        "bar": "bar bars бар",
+        "mbar": "mbar",
+        "kbar": "kbar",
+        "atm": "atm atmosphere atmospheres атм",
+        "psi": "psi",
+        "kpsi": "kpsi ksi",
+        "mmHg": "mmhg",
+        "inHg": "inhg",
+        "torr": "torr",
+    },
+    ("force", 1): {"kgf": "kgf kp кгс", "lbf": "lbf", "N": "n", "kN": "kn", "MN": "mn"},
+    ("mass", 1): {"kg": "kg кг", "g": "g gr gm г", "mg": "mg", "lb": "lb lbs lbm"},
+    ("length", 1): {"m": "m м", "dm": "dm дм", "cm": "cm см", "mm": "mm", "ft": "ft", "inch": "in"},
+    ("length", 3): {"L": "l lt litre liter л", "mL": "ml cc ccm мл", "cu_ft": "cuft cf", "gallon": "gal"},
+    ("amount", 1): {
+        "mol": "mol mole gmol моль",
+        "kmol": "kmol kmole kgmol kgmole кмоль",
+        "mmol": "mmol",
+        "lbmol": "lbmol lbmole",
+    },
 }
-_NAME_OF = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_DIVISORS = {"m", "dm", "cm", "ft", "inch", "L", "mL", "cu_ft", "gallon", "mol", "kmol", "lbmol", "kg", "g", "lb"}
+_UNIT_OF = {
+    spelling: (name, *dimension)
+    for dimension, units in _SPELLINGS.items()
+    for name, spellings in units.items()
+    for spelling in spellings.split()
+}
+_SI_OF_DIMENSIONS = [
+    ({"pressure": 1}, "Pa"),
+    ({"force": 1, "length": -2}, "Pa"),
+    ({"mass": 1, "length": -3}, "kg/m3"),
+    ({"amount": 1, "length": -3}, "mol/m3"),
+    ({"length": 3, "amount": -1}, "m3/mol"),
+    ({"length": 3, "mass": -1}, "m3/kg"),
+    ({"mass": 1, "amount": -1}, "kg/mol"),
+]
+_CASE_MATTERS = {"mPa": ("mPa", "Pa"), "Mg/m3": ("Mg/m**3", "kg/m3"), "Mg*m-3": ("Mg/m**3", "kg/m3")}
 _REFERENCE = re.compile(
     r"(.*?(?:pa|bar|psi|atm|cm\^?2))[\s_,-]*\(?(?:(g|gauge|gage|ü|rel)|a|abs|absolute?)\.?\)?", re.IGNORECASE
 )
 _FACTOR = re.compile(r"(?P<by>/|per\b)?[\s*._]*(?P<name>[^\W\d_]+)(?:\^?\(?(?P<power>[-+]?\d)\)?)?[\s*._]*")
-_POWER_OF_TEN = re.compile(r"[x*]?\s*(?:10\s*\^\s*\(?([-+]?\d\d?)\)?|10(-\d\d?|\d(?!\d))|1e([-+]?\d\d?))[\s*.x]*")
+_POWER_OF_TEN = re.compile(
+    r"[x*]?\s*(?:10\s*\^\s*\(?([-+]?\d\d?)\)?|10(-\d\d?|\d(?!\d))|1e([-+]?\d\d?))[\s*.x]*"
+)
 _NUMBER = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _PLAIN = str.maketrans(
-    dict.fromkeys("−–—‐‑‒", "-") | dict.fromkeys("·⋅∙•×・", "*") | dict.fromkeys("º˚", "°") | {"⁄": "/", "∕": "/"}
+    dict.fromkeys("−–—‐‑‒", "-")
+    | dict.fromkeys("·⋅∙•×・", "*")
+    | dict.fromkeys("º˚", "°")
+    | {"⁄": "/", "∕": "/"}
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad"))
 
@@ -117,29 +127,46 @@ def plain(text: str) -> str:
     return " ".join(text.split())
 
 
+class Unit(NamedTuple):
+    """A unit in Pint's notation, with the power of ten and the gauge offset that were written with it."""
+
+    expression: str
+    si: str
+    scale: float = 1.0
+    offset: float = 0.0
+
+
 def conversion(unit: str, target: str) -> Conversion | None:
     """From a unit as someone wrote it to an SI unit such as "kg/m3". None if it is no such unit."""
-    found = measure(unit, (target,))
-    return found[1] if found else None
+    found = parse_unit(unit)
+    if not found or found.si != target:
+        return None
+    base = EVERYDAY.get(found[:2]) or through_pint(found[:2])
+    return Conversion(base.factor * found.scale, base.offset + found.offset) if base else None
+
+
+def si_unit(unit: str) -> str:
+    """The SI unit of what this unit measures, or "" if it is none that a table of measurements needs."""
+    found = parse_unit(unit)
+    return found.si if found else ""
 
 
 @lru_cache(maxsize=4096)
-def measure(unit: str, targets: tuple[str, ...]) -> tuple[str, Conversion] | None:
-    """Which of these SI units the unit converts to, and how."""
-    text = unwrapped(plain(unit))
-    if len(text) > 60:
+def parse_unit(unit: str) -> Unit | None:
+    if len(unit) > 60:
         return None
-    scale, offset = 1.0, 0.0
+    text, scale = unwrapped(plain(unit)), 1.0
     if power := _POWER_OF_TEN.match(text):
         scale, text = 10.0 ** int(next(filter(None, power.groups()))), unwrapped(text[power.end() :])
-    if "Pa" in targets and (reference := _REFERENCE.fullmatch(text)):
-        text, offset = reference[1], ATMOSPHERE if reference[2] else 0.0
-    expressions = _expressions(text, temperature="K" in targets)
-    for convert in (EVERYDAY.get, through_pint):
-        for key in ((expression, target) for expression in expressions for target in targets):
-            if found := convert(key):
-                return key[1], Conversion(found.factor * scale, found.offset + offset)
-    return None
+    degrees = re.sub(r"^(?:degrees?|degr[eé]s?|deg|grados?|graus?|gradi|grad)|[\W_]", "", text.lower())
+    for name, pattern in _TEMPERATURES.items():
+        if re.fullmatch(pattern, degrees) and not re.search(r"[/%]|\w-1", text):
+            return Unit(name, "K", scale)
+    reference = _REFERENCE.fullmatch(text)
+    offset = ATMOSPHERE if reference and reference[2] else 0.0
+    text = reference[1] if reference else text
+    found = _CASE_MATTERS.get(text.replace("^", "")) or _product(text.lower())
+    return Unit(*found, scale, offset) if found and (found[1] == "Pa" or not reference) else None
 
 
 def unwrapped(text: str) -> str:
@@ -153,27 +180,27 @@ def unwrapped(text: str) -> str:
     return text
 
 
-def _expressions(text: str, temperature: bool) -> list[str]:
-    """What the text may mean, in Pint's notation."""
-    if temperature:
-        scale = re.sub(r"^(?:degrees?|degres?|deg|grados?|graus?|gradi|grad)|[\W_]", "", text.lower())
-        return [name for name, pattern in _TEMPERATURES.items() if re.fullmatch(pattern, scale)]
-    if text in ("mPa", "Mbar", "Mg/m3", "Mg/m^3"):
-        return [text.replace("m3", "m^3")]
-    text = re.sub(r"\b(mm|in) hg\b", r"\1hg", text.lower().replace("**", "^").replace("_per_", "/"))
+def _product(text: str) -> tuple[str, str] | None:
+    """A product of powers of units in Pint's notation, and its SI unit."""
+    text = re.sub(r"\b(mm|in) hg\b", r"\1hg", text.replace("**", "^").replace("_per_", "/"))
     text = re.sub(r"\blb[- ]mol", "lbmol", re.sub(r"\bcu\.? ft", "cuft", re.sub(r"[{}$]", "", text)))
     text = re.sub(r"^(k?g)(?=[cd]?m\^?-?3$)|(?<=[a-z\d])-(?=[a-z])", r"\1 ", text)
+    # A code page without a superscript minus leaves a question mark in its place.
+    text = re.sub(r"\?\^?(?=\d)", "-", text)
     factors, position = [], 0
     while position < len(text):
         match = _FACTOR.match(text, position)
-        if not match or match["name"] not in _NAME_OF:
-            return []
-        factors.append((_NAME_OF[match["name"]], int(match["power"] or 1) * (-1 if match["by"] else 1)))
+        if not match or match["name"] not in _UNIT_OF:
+            return None
+        factors.append((_UNIT_OF[match["name"]], int(match["power"] or 1) * (-1 if match["by"] else 1)))
         position = match.end()
-    # A column's name has no room for a slash: kg_m3 is kg/m3, and kg*m3 measures nothing.
-    if len(factors) == 2 and factors[1][1] > 0 and factors[1][0] in _DIVISORS:
+    # A column's name has no room for a slash: kg_m3 is kg/m3, since kg*m3 measures nothing.
+    if len(factors) == 2 and factors[1][1] > 0:
         factors[1] = (factors[1][0], -factors[1][1])
-    return ["*".join(name if power == 1 else f"{name}**{power}" for name, power in factors)] if factors else []
+    dimensions = {dimension: order * power for (_, dimension, order), power in factors}
+    si = next((si for known, si in _SI_OF_DIMENSIONS if known == dimensions), "")
+    expression = "*".join(name if power == 1 else f"{name}**{power}" for (name, _, _), power in factors)
+    return (expression, si) if si and len(dimensions) == len(factors) else None
 
 
 @cache
@@ -185,6 +212,7 @@ def _pint() -> Any:
     return registry
 
 
+@lru_cache(maxsize=256)
 def through_pint(units: tuple[str, str]) -> Conversion | None:
     """Between two units in Pint's notation, in which m3 may stand for m**3."""
     source, target = (re.sub(r"(?<=[A-Za-z)])(-?\d)", r"**\1", plain(unit)) for unit in units)

@@ -1,0 +1,312 @@
+"""Sorts a sheet's rows into tables, their blocks, and what stands around them."""
+
+import re
+from collections.abc import Callable
+from operator import itemgetter
+
+import attrs
+
+from covolume.core.errors import InputError
+from covolume.io import vocabulary as words
+from covolume.io.captions import Setting, settings_in, split_setting
+from covolume.io.cells import DASHES, NUMBER, Row, Sheet, cell_at, excerpt, is_number, line_of
+from covolume.io.header import Header, Line, corner, find_header, with_axes
+from covolume.io.headings import CONDITIONS, FRACTIONS, INDIRECT, parse_heading
+from covolume.io.options import Options
+from covolume.io.record import LeftOut
+
+_PLAIN_NUMBERS = re.compile(r"[-+\d.,eE ']*")
+_NUMBER_AND_SUFFIX = re.compile(rf"'?{NUMBER}(?: ?(?:±|\+/?-) ?{NUMBER})? ?[^\s=]{{0,12}}")
+_COMMENT = re.compile(r"#(?!\d+$|[A-Z/]+[!?\d]*$)|//|%\s|!|```")
+
+
+class Unusable(InputError):
+    """A table lacks a column or a unit. That is fatal only if the file has no other table."""
+
+
+@attrs.frozen
+class Block:
+    """The text above a run of a table's rows, which begins at `start` among them."""
+
+    start: int
+    settings: tuple[Setting, ...]
+    captions: tuple[Line, ...]
+
+
+@attrs.define
+class Table:
+    file: str
+    sheet: Sheet
+    header: Header
+    positions: list[int] = attrs.field(factory=list)
+    blocks: list[Block] = attrs.field(factory=list)
+    footnotes: list[str] = attrs.field(factory=list)
+
+    @property
+    def title_lines(self) -> list[str]:
+        return [line_of(line.row) for line in self.blocks[0].captions[-20:]]
+
+    def row_number(self, index: int) -> int:
+        return self.sheet.numbers[self.positions[index]]
+
+    def place(self, number: int | None = None, column: int | None = None) -> str:
+        parts = [self.file, place_in(self.sheet, number)]
+        if column is not None:
+            parts.append(f"column {self.column_label(column)}")
+        return ", ".join(filter(None, parts))
+
+    def column_label(self, column: int) -> str:
+        text = cell_at(self.header.texts, column)
+        unique = text and self.header.texts.count(text) == 1
+        return (
+            f"'{excerpt(text)}'"
+            if unique
+            else f"{column + 1} ('{excerpt(text)}')"
+            if text
+            else str(column + 1)
+        )
+
+
+def place_in(sheet: Sheet, number: int | None) -> str:
+    parts = [
+        f"sheet '{excerpt(sheet.name)}'" if sheet.name else "",
+        "" if number is None else f"row {number}",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+@attrs.define
+class Layout:
+    """Takes a sheet's rows in order. Text waits in `_pending` until numbers follow it or the sheet ends."""
+
+    file: str
+    sheet: Sheet
+    options: Options
+    tables: list[Table] = attrs.field(factory=list)
+    left_out: list[LeftOut] = attrs.field(factory=list)
+    strays: list[Line] = attrs.field(factory=list)
+    unknown_header: Line | None = None
+    _table: Table | None = None
+    _pending: list[Line] = attrs.field(factory=list)
+    _searched: int = -1
+    _is_plain: Callable[[Row], bool] = lambda row: False
+
+    def scan(self) -> "Layout":
+        for position, row in enumerate(self.sheet.rows):
+            if self._table and not self._pending and self._is_plain(row):
+                self._table.positions.append(position)
+            elif all(cell in DASHES or not cell.strip("-=_:+") for cell in row):
+                self._leave_out(Line(position, self.sheet.numbers[position], row), "empty")
+            else:
+                self._take(Line(position, self.sheet.numbers[position], row))
+        self._close(self._pending)
+        return self
+
+    def _take(self, line: Line) -> None:
+        if not self._is_numbers(line):
+            self._pending.append(line)
+            return
+        if len(self._pending) != self._searched:
+            self._digest_pending(line)
+        if self._table and _fills(line.row, self._table.header.numeric_columns):
+            self._table.positions.append(line.position)
+        else:
+            self.strays += [] if self._table else [line]
+            self._leave_out(
+                line, "outside the table's columns" if self._table else "under no header that is understood"
+            )
+
+    def _is_numbers(self, line: Line) -> bool:
+        filled = [cell for cell in line.row if cell not in DASHES]
+        if _is_aside(filled[0]) or sum(map(_is_value, filled)) < 2:
+            return False
+        texts = [cell for cell in filled if not is_number(cell)]
+        if any(_labels_a_row(cell) for cell in texts) or self._is_bare_axis(line):
+            return False
+        roles = [setting.heading.role for cell in texts for setting in split_setting(cell)[1]]
+        if len(set(roles)) < len(roles) or (roles and any("=" in cell for cell in texts) and texts == filled):
+            return False
+        if not self._table or (self._pending and not any(map(_is_value, self._pending[-1].row))):
+            return True
+        # After a gap, a row that begins with a word is part of the table only if more of the table follows.
+        first = next(filter(None, (cell_at(line.row, i) for i in self._table.header.numeric_columns)), "")
+        return _is_value(first) or line.position == self._table.positions[-1] + 1
+
+    def _is_bare_axis(self, line: Line) -> bool:
+        """Whether these numbers run across a grid, over an empty corner."""
+        start = next(i for i, cell in enumerate(line.row) if cell)
+        if self._table and self._table.header.axis and not self._pending:
+            return start > self._table.header.numeric_columns[0]
+        if not self._pending or self._pending[-1].position != line.position - 1:
+            return False
+        above = self._pending[-1].row
+        last = max(i for i, cell in enumerate(above) if cell)
+        label = parse_heading(above[last])
+        beyond = (
+            0 < start <= last < max(i for i, cell in enumerate(line.row) if is_number(cell) or i == start)
+        )
+        return bool(beyond and label and label.role in CONDITIONS and any(above[:start]))
+
+    def _digest_pending(self, first: Line) -> None:
+        known_axis = self.options.across or (self._table.header.axis if self._table else "")
+        lines, axis = with_axes(self._pending, known_axis)
+        width = None if self.tables else len(first.row)
+        header = find_header(lines, self.options, axis or known_axis, width) if lines or width else None
+        if header:
+            self._open(header, lines)
+        elif self._table and (other := next((line for line in lines if self._is_other_header(line)), None)):
+            self._close(lines)
+            self._table, self.unknown_header = None, other
+        elif self._table:
+            self._extend(self._table, lines, ())
+        else:
+            self.unknown_header = self.unknown_header or next(reversed(lines), None)
+            self._searched = len(self._pending)
+            return
+        self._pending, self._searched = [], -1
+
+    def _is_other_header(self, line: Line) -> bool:
+        after_gap = not any(self.sheet.rows[line.position - 1]) or line is not self._pending[0]
+        return after_gap and self._is_garbled(line) and not any(map(_is_value, line.row))
+
+    def _is_garbled(self, line: Line) -> bool:
+        """Whether the row has the table's shape, with text in place of its numbers."""
+        columns = self._table.header.numeric_columns if self._table else ()
+        cells = [cell_at(line.row, column) for column in columns]
+        shaped = all(cell and len(cell.split()) < 3 for cell in cells)
+        return (
+            shaped
+            and not _is_aside(line_of(line.row))
+            and not _is_aside(cells[0])
+            and not settings_in(line.row)
+        )
+
+    def _open(self, header: Header, lines: list[Line]) -> None:
+        above = [line for line in lines if line.position < header.positions[0]]
+        below = [line for line in lines if line.position > header.positions[-1]]
+        if self._table:
+            above = [line for line in above if not self._take_trailing(self._table, line)]
+        if not self._table or self._table.header != header:
+            if self._table:
+                self._table.footnotes += [line_of(line.row) for line in above]
+            self._table = Table(self.file, self.sheet, header)
+            self.tables.append(self._table)
+            self._is_plain = _plain_test(header)
+        self._extend(self._table, below, header.settings, above)
+
+    def _extend(
+        self, table: Table, lines: list[Line], settings: tuple[Setting, ...], titles: list[Line] | None = None
+    ) -> None:
+        """Adds the rows between a header or earlier numbers and the next numbers."""
+        captions: list[Line] = []
+        found = list(settings)
+        for line in (*(titles or ()), *lines):
+            stated = settings_in(line.row, line.number)
+            inside = not titles or line.position > titles[-1].position
+            first = next(filter(None, line.row))
+            numbers = any(_is_value(cell_at(line.row, column)) for column in table.header.numeric_columns)
+            if (
+                inside
+                and not stated
+                and not _is_aside(first)
+                and (numbers or (table.positions and self._is_garbled(line)))
+            ):
+                self._add_block(table, found, captions)
+                found, captions = [], []
+                table.positions.append(line.position)
+                continue
+            found += stated
+            captions += [] if words.SUMMARIES.fullmatch(first) else [line]
+            self._leave_out(
+                line,
+                "states conditions" if stated else _reason(first, "a note" if table.positions else "a title"),
+            )
+        self._add_block(table, found, captions)
+
+    @staticmethod
+    def _add_block(table: Table, settings: list[Setting], captions: list[Line]) -> None:
+        if settings or captions or not table.blocks:
+            in_order = sorted(settings, key=lambda setting: setting.row)
+            table.blocks.append(Block(len(table.positions), tuple(in_order), tuple(captions)))
+
+    def _take_trailing(self, table: Table, line: Line) -> bool:
+        """A row right after the numbers is one of them if it begins with a number, or has their shape."""
+        cells = [cell for column in table.header.numeric_columns if (cell := cell_at(line.row, column))]
+        adjacent = table.positions and line.position == table.positions[-1] + 1
+        if not adjacent or not cells or settings_in(line.row) or _is_aside(next(filter(None, line.row))):
+            return False
+        if is_number(cells[0]) or (self._is_garbled(line) and any(map(_is_value, cells))):
+            table.positions.append(line.position)
+            return True
+        return False
+
+    def _close(self, lines: list[Line]) -> None:
+        for line in lines:
+            if not (self._table and self._take_trailing(self._table, line)):
+                self._leave_out(
+                    line, _reason(next(filter(None, line.row), ""), "a footnote" if self._table else "text")
+                )
+                if self._table:
+                    self._table.footnotes.append(line_of(line.row))
+
+    def _leave_out(self, line: Line, reason: str) -> None:
+        text = excerpt(line_of(line.row), 100) if reason != "empty" else ""
+        self.left_out.append(LeftOut(place_in(self.sheet, line.number), reason, text))
+
+
+def _reason(first: str, otherwise: str) -> str:
+    return (
+        "a summary"
+        if words.SUMMARIES.fullmatch(first)
+        else "a comment"
+        if _COMMENT.match(first)
+        else otherwise
+    )
+
+
+def _is_aside(first: str) -> bool:
+    return bool(_COMMENT.match(first) or words.SUMMARIES.fullmatch(first))
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or (len(cell) < 60 and bool(_NUMBER_AND_SUFFIX.fullmatch(cell)))
+
+
+def _fills(row: Row, columns: tuple[int, ...]) -> bool:
+    return any(cell_at(row, column) for column in columns)
+
+
+def _labels_a_row(cell: str) -> bool:
+    """Whether a cell among numbers is a heading, as T/K is, and not a label such as density or X1."""
+    heading = parse_heading(cell)
+    if corner(cell):
+        return True
+    if not heading or not heading.is_numeric or heading.rank > INDIRECT:
+        return False
+    if heading.role in FRACTIONS:
+        return cell[0].islower() and len(cell) > 1
+    return bool(heading.unit) or heading.role != "density"
+
+
+def _plain_test(header: Header) -> Callable[[Row], bool]:
+    """A quick test that passes nearly every row of numbers, and no other."""
+    columns = header.numeric_columns
+    cells_of, last, lead = itemgetter(*columns), columns[-1], columns[0]
+
+    def is_plain(row: Row) -> bool:
+        if len(row) <= last or (header.axis and not row[lead]):
+            return False
+        text = "".join(cells_of(row))
+        if not _PLAIN_NUMBERS.fullmatch(text) or not text.strip("-. eE"):
+            return False
+        return not lead or not _is_aside(next(filter(None, row)))
+
+    return is_plain
+
+
+def transposed(sheet: Sheet) -> Sheet:
+    """For a table with one quantity a row. Its rows are then numbered as the sheet's columns are."""
+    rows = [row for row in sheet.rows if sum(map(bool, row)) > 1]
+    width = max(map(len, rows), default=0)
+    turned = [tuple(cell_at(row, column) for row in rows) for column in range(width)]
+    return Sheet(turned, range(1, width + 1), f"{sheet.format}, one point a column", sheet.name)

@@ -1,0 +1,205 @@
+"""Every table here holds the same four densities of toluene, laid out another way."""
+
+import numpy as np
+import pytest
+
+import covolume as cv
+
+pytestmark = pytest.mark.filterwarnings("error::covolume.CovolumeWarning")
+
+POINTS = [(298.15, 1e6, 862.9), (298.15, 10e6, 869.7), (323.15, 1e6, 839.5), (323.15, 10e6, 847.6)]
+ROWS = "298.15,1,862.9\n298.15,10,869.7\n323.15,1,839.5\n323.15,10,847.6\n"
+TIDY = "T/K,p/MPa,ρ/kg·m-3\n" + ROWS
+
+
+def points(data):
+    return sorted(zip(data.T, data.P, data.density, strict=True))
+
+
+LAYOUTS = {
+    "tidy": TIDY,
+    "titles and footnotes": "Table 1\nDensities, second series\n\n"
+    + TIDY
+    + "\na u(T) = 0.01 K, u(p) = 0.1, 2016\n",
+    "metadata": "Operator,Ana\nCell,2\nCalibration,1.25,3.5\nDate,2015-01-15\n\n" + TIDY,
+    "commented header": "# T/K p/MPa rho/(kg/m3)\n" + ROWS.replace(",", " "),
+    "commented row": TIDY + "#323.15,20,855.0\n",
+    "summary": TIDY + "Mean,5.5,854.9\nRMSD,,0.3\n",
+    "parameters below": TIDY + "\nParameter,Value,Error\nA,1.2,0.1\nB,3.4,0.2\n",
+    "sep line": "sep=;\n" + TIDY.replace(",", ";"),
+    "units row": "Temperature,Pressure,Density\nK,MPa,kg/m3\n" + ROWS,
+    "units in brackets below": "T,p,rho\n[K],[MPa],[kg m-3]\n" + ROWS,
+    "three header rows": "Temperature,Pressure,Density\nT,p,ρ\nK,MPa,kg/m3\n" + ROWS,
+    "group names": "State,,Result\n" + TIDY,
+    "units in the title": "T in K, p in MPa, density in kg/m3\nT,p,density\n" + ROWS,
+    "units in the cells": "T;p;density\n25 °C;1 MPa;862.9 kg/m3\n25 °C;10 MPa;869.7 kg/m3\n"
+    "50 °C;1 MPa;839.5 kg/m3\n50 °C;100 bar;847.6 kg/m3\n",
+    "markdown": "| T/K | p/MPa | ρ/(kg/m3) |\n|---|---|---|\n".replace("|", "¦")
+    + "".join(f"¦ {row.replace(',', ' ¦ ')} ¦\n" for row in ROWS.split()),
+    "calculated first": "T/K,p/MPa,ρ/kg m-3,\n,,calc,exp\n298.15,1,863,862.9\n298.15,10,870,869.7\n"
+    "323.15,1,840,839.5\n323.15,10,848,847.6\n",
+    "two units": "t/°C,T/K,p/bar,p/MPa,ρ/(g/cm3),ρcalc/(g/cm3),t/s\n25,298.15,10,1,0.8629,0.86,1\n"
+    "25,298.15,100,10,0.8697,0.87,2\n50,323.15,10,1,0.8395,0.84,3\n50,323.15,100,10,0.8476,0.85,4\n",
+    "first row of a block": "T/K,p/MPa,ρ/kg m-3\n298.15,1,862.9\n,10,869.7\n323.15,1,839.5\n,10,847.6\n",
+    "own row of a block": "T/K,p/MPa,ρ/kg m-3\n298.15,,\n,1,862.9\n,10,869.7\n323.15,,\n,1,839.5\n,10,847.6\n",
+    "first cell dropped": "T/K p/MPa ρ/kg·m-3\n298.15 1 862.9\n10 869.7\n323.15 1 839.5\n10 847.6\n",
+    "blocks": "p/MPa,ρ/kg m-3\nT/K = 298.15\n1,862.9\n10,869.7\n\nT/K = 323.15\n1,839.5\n10,847.6\n",
+    "blocks with headers": "T = 25 °C\np/MPa;ρ/kg m-3\n1;862,9\n10;869,7\n\n"
+    "T = (50,00 ± 0,02) °C\np/MPa;ρ/kg m-3\n1;839,5\n10;847,6\n",
+    "blocks in cells": "T/K,298.15\np/MPa,ρ/kg m-3\n1,862.9\n10,869.7\nT/K,323.15\n1,839.5\n10,847.6\n",
+    "bare block headings": "p/MPa,ρ/kg m-3\n298.15 K\n1,862.9\n10,869.7\nIsotherm 323.15 K\n1,839.5\n10,847.6\n",
+    "isobars": "T/K,ρ/kg m-3\np = 1 MPa\n298.15,862.9\n323.15,839.5\np = 10 MPa\n298.15,869.7\n323.15,847.6\n",
+    "side by side": "T/K,p/MPa,ρ/kg m-3,,T/K,p/MPa,ρ/kg m-3\n298.15,1,862.9,,323.15,1,839.5\n"
+    "298.15,10,869.7,,323.15,10,847.6\n",
+    "blocks side by side": "p/MPa,ρ/kg m-3,p/MPa,ρ/kg m-3\nT = 298.15 K,,T = 323.15 K,\n"
+    "1,862.9,10,847.6\n10,869.7,1,839.5\n",
+    "headings above sides": "298.15 K,,323.15 K,\np/MPa,ρ/kg m-3,p/MPa,ρ/kg m-3\n1,862.9,1,839.5\n10,869.7,10,847.6\n",
+    "grid": "Density in kg/m3\np/MPa,25 °C,50 °C\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid of isobars": "ρ/(kg/m3)\nT/K,p = 1 MPa,p = 10 MPa\n298.15,862.9,869.7\n323.15,839.5,847.6\n",
+    "grid with a corner": "ρ/(kg/m3)\np/MPa \\ T/K,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid under its axis": "ρ/(kg/m3)\n,T/K,\np/MPa,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid with the axis beside": "ρ/(kg/m3)\np/MPa,T/K,\n,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid with the axis first": "T/K,298.15,323.15\np/MPa,ρ/(kg/m3),\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid under its quantity": "p/MPa,ρ/(kg/m3),\n,T = 298.15 K,T = 323.15 K\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid with a units row": "p,298.15 K,323.15 K\nMPa,kg/m3,kg/m3\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid in names": "p/MPa,ρ(298.15 K)/kg m-3,ρ(323.15 K)/kg m-3\n1,862.9,839.5\n10,869.7,847.6\n",
+    "one point a column": "T/K,298.15,298.15,323.15,323.15\np/MPa,1,10,1,10\nρ/(kg/m3),862.9,869.7,839.5,847.6\n",
+    "single spaces": "Density of toluene\nT [K] P [MPa] density [kg/m3]\n" + ROWS.replace(",", " "),
+    "spaces and commas": "T / K   p / MPa   ρ / kg m-3\n" + ROWS.replace(",", "   ").replace(".", ","),
+    "spaces and a units row": "T p rho\nK MPa kg/m3\n" + ROWS.replace(",", " "),
+    "doubled tabs": "Temperature/K|p/MPa|ρ/kg m-3\n" + ROWS.replace(",", "||"),
+    "aligned": """
+        Temperature (K)   Pressure (MPa)   Mass density (kg/m3)   Reference
+             298.15              1               862.9            Smith et al. 2001
+                                10               869.7            Smith et al. 2001
+             323.15              1               839.5            Li 1999
+                                10               847.6
+        """,
+    "aligned blocks": """
+        p/MPa  ρ/kg·m-3    p/MPa  ρ/kg·m-3
+          T = 298.15 K       T = 323.15 K
+          1     862.9        1     839.5
+         10     869.7
+                            10     847.6
+        """,
+    "aligned grid": """
+        Density ρ/(kg·m⁻³)
+        p/MPa   298.15 K   310 K   323.15 K
+          1      862.9              839.5
+         10      869.7              847.6
+        """,
+    "a stray quote": '"Second series\n' + TIDY,
+    "a line break in a header": '"Temperature\n(K)","Pressure\n(MPa)","Density\n(kg/m3)"\n' + ROWS,
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_layouts_give_the_same_points(name, write):
+    path = write(LAYOUTS[name])
+    path.write_text(path.read_text("utf-8").replace("¦", "|"), "utf-8")
+    data = cv.read_data(path, ["toluene"])
+    assert data.kinds == {"density"}
+    np.testing.assert_allclose(points(data), POINTS, rtol=1e-12)
+
+
+def test_every_row_left_out_is_listed_with_its_reason(read):
+    with pytest.warns(cv.CovolumeWarning, match="row 8"):
+        data = read("A title\n\n" + TIDY + "323.15,20,\nMean,5.5,854.9\na Measured twice\n")
+    assert [(item.place, item.reason) for item in data.reading.left_out] == [
+        ("row 1", "a title"),
+        ("row 2", "empty"),
+        ("row 8", "no value in column 'ρ/kg·m-3'"),
+        ("row 9", "a summary"),
+        ("row 10", "a footnote"),
+    ]
+
+
+def test_one_lost_temperature_is_not_filled_from_above(read):
+    with pytest.warns(cv.CovolumeWarning, match="row 4"):
+        data = read(TIDY.replace("323.15,1,", ",1,"))
+    assert points(data) == [POINTS[0], POINTS[1], POINTS[3]]
+
+
+@pytest.mark.parametrize("row", range(4))
+@pytest.mark.parametrize("column", range(3))
+@pytest.mark.parametrize(
+    "text", ["abc", "7x1.5", "862.9a", "n/a", "#DIV/0!", "inf", "about 5", "1_0", "1.2.3"]
+)
+def test_a_cell_that_is_no_number_is_an_error(row, column, text, read):
+    cells = [line.split(",") for line in TIDY.split()]
+    cells[row + 1][column] = text
+    with pytest.raises(cv.InputError) as error:
+        read("\n".join(map(",".join, cells)))
+    assert f"row {row + 2}, column '{cells[0][column]}': '{text}' is not a number" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TIDY.replace("298.15,10,869.7", "a,b,c"), "row 3, column 'T/K': 'a' is not a number"),
+        (TIDY.replace("869.7", "869,7"), "row 3: .* has 4 cells under a header of 3"),
+        (TIDY.replace("323.15,1,", "-5,1,"), r"row 4, column 'T/K' \('-5'\): the temperature is -5 K"),
+        (LAYOUTS["blocks"].replace("323.15", "32x.15"), "row 6: '32x.15' is not a number"),
+        (
+            "T/K,p/MPa,rho A (kg/m3),rho B (kg/m3)\n300,1,860,750\n",
+            "--column density=3 or --column density=4",
+        ),
+        ("T/K,ρ/kg m-3\n298.15,862.2\n", '--given P="1 atm", or say --given kind=saturated-density'),
+        ("T/K,p/MPa,η/mPa s\n300,1,0.55\n", "no density.*'η/mPa s'.*--column density="),
+        ("T/K,p/MPa\n300,1\n300,10\n320,1\n320,10\n", "does not look like vapor-pressure"),
+        ("T/K,p/MPa,ρ/kg m-3\n300,1,\n", "no complete row: row 2 has no value in column 'ρ/kg m-3'"),
+        ("T/K,p/furlong,ρ/kg m-3\n300,1,860\n", "'furlong' is not a unit of P.*--unit P="),
+        ("ρ/(kg/m3)\np/MPa 298 K 310 K 323 K\n1 862.9 850 839.5\n10 869.7 847.6\n", "row 4 has fewer cells"),
+        ("p/MPa,298.15,323.15\n1,862.9,839.5\n", "--column across="),
+        (ROWS, "--column T=1"),
+        ("", "is empty"),
+        ("T/K,p/MPa,ρ/kg m-3\n", "no table with rows of numbers"),
+    ],
+)
+def test_what_cannot_be_read_says_why(text, message, read):
+    with pytest.raises(cv.InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (ROWS, {"columns": {"T": 1, "P": 2, "rho": 3}, "units": {"T": "K", "P": "MPa", "density": "kg/m3"}}),
+        ("bath (K),gauge,DMA\n" + ROWS, {"columns": {"T": "bath", "P/MPa": "gauge", "ρ/(kg/m3)": "dma"}}),
+        (
+            "p/MPa,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
+            {"columns": {"across": "T/K"}, "units": {"density": "kg/m3"}},
+        ),
+        (TIDY + "400,1,750\n", {"pick": {"rows": "1-5"}}),
+        (TIDY + "400,1,750\n", {"pick": ["T=25 degC", "T=323.15 K"]}),
+    ],
+)
+def test_options_supply_what_a_table_lacks(text, options, read):
+    assert points(read(text, **options)) == POINTS
+
+
+def test_a_word_for_a_missing_value_can_be_declared(read):
+    with pytest.warns(cv.CovolumeWarning, match="row 6"):
+        assert points(read(TIDY + "400,1,n/a\n", given={"missing": "n/a"})) == POINTS
+
+
+@pytest.mark.parametrize(
+    ("text", "given", "kind", "P"),
+    [
+        ("T/K,ρ/kg m-3", {"P": "1 bar"}, "density", 1e5),
+        ("Densities at p = 0.1 MPa\nT/K,ρ/kg m-3", {}, "density", 1e5),
+        ("Measured at atmospheric pressure\nT/K,ρ/kg m-3", {}, "density", 101325),
+        ("T/K,ρ/kg m-3", {"kind": "saturated-density"}, "saturated-density", np.nan),
+        ("T/K,ρsat/kg m-3", {}, "saturated-density", np.nan),
+        ("Saturated liquid densities\nT/K,ρ/kg m-3", {}, "saturated-density", np.nan),
+    ],
+)
+def test_densities_without_a_pressure_column(text, given, kind, P, read):
+    data = read(text + "\n298.15,862.2\n323.15,838.7\n", given=given)
+    assert data.kinds == {kind}
+    np.testing.assert_equal(data.P, [P, P])
+
+
+def test_a_note_between_rows_draws_a_warning(read):
+    with pytest.warns(cv.CovolumeWarning, match=r"row 4 \('Sample B'\) is passed over"):
+        assert points(read(TIDY.replace("323.15,1,", "Sample B\n323.15,1,"))) == POINTS
