@@ -1,40 +1,142 @@
 """Calls a model's own code with symbols, and explains what goes wrong there."""
 
-import os
+import linecache
+import re
+import sys
 import traceback
 from collections.abc import Callable
-from pathlib import Path
+from types import FrameType
 from typing import Any
 
 import numpy as np
 
-from covolume.core.errors import CovolumeError, TraceError
+from covolume.core.errors import CovolumeError, TraceError, suggest
+from covolume.core.model import VolumetricModel
+from covolume.core.parameter import Values
 from covolume.kernels.graph import Symbol
+from covolume.properties.traced_numpy import arrays_of_symbols
 
-_LIBRARIES = (str(Path(__file__).parents[1]) + os.sep, str(Path(np.__file__).parent) + os.sep)
+_LIBRARIES = frozenset({"covolume", "numpy", "scipy", "pandas", "numba", *sys.stdlib_module_names})
+_BRANCH = "a branch on a traced value cannot be compiled"
+_WHERE = "covolume.where(condition, a, b)"
+# Words in the error, a pattern in the line, and what to write instead. The first match counts.
+_ADVICE = (
+    (_BRANCH, r"\b(assert|raise)\b", f"{_BRANCH}. Write value = covolume.require(value, condition, reason)"),
+    (
+        _BRANCH,
+        r"^while\b",
+        f"{_BRANCH}. Loop a fixed number of times, or take a root by covolume.liquid_volume",
+    ),
+    (_BRANCH, r"\baverage\(", "np.average branches on its weights. Write n @ values / sum(n)"),
+    (
+        _BRANCH,
+        r"^(?!if|elif).*(?<![.\w])(max|min)\(",
+        f"{_BRANCH}. Write np.maximum(a, b) or np.minimum(a, b)",
+    ),
+    (
+        _BRANCH,
+        r"\b(sort|sorted|argsort|argmax|argmin)\(",
+        f"the order of traced values is not known. Write {_WHERE}",
+    ),
+    (_BRANCH, r"^(el)?if (?!.*\b(and|or)\b)| else ", f"{_BRANCH}. Write {_WHERE}, which gives a or b"),
+    (
+        "become a float",
+        r"\bmath\.(log|log10|log1p|exp|expm1|sqrt|cbrt|tanh)\(",
+        r"math.\1 needs a float. Write np.\1",
+    ),
+    ("become a float", r"\bmath\.pow\(", "math.pow needs floats. Write a ** b"),
+    ("become a float", r"\bmath\.fsum\(", "math.fsum needs floats. Write sum"),
+    ("become a float", r"\bfloat\(", "a traced value cannot become a float. Leave float() out"),
+    ("used as indices", "", f"a traced condition cannot select elements. Write {_WHERE}"),
+    ("format string", "", "a traced value has no digits to print: the equation runs once, on symbols"),
+)
+_UNSUPPORTED = re.compile(r"Symbol|ufunc|dtype\('O'\)|recursion")
 
 
 def call_equation(method: Callable[..., Any], T: Any, *arguments: Any) -> Any:
     """The method's result as a symbol, a tuple of them, or None."""
     try:
-        result = method(T, *arguments)
-        if not isinstance(T, Symbol) or (result is None and method.__name__ == "volume_shortcut"):
-            return result
-        return tuple(map(T.graph.number, result)) if isinstance(result, tuple) else T.graph.number(result)
+        try:
+            result = method(T, *map(_copy, arguments))
+        except Exception as error:
+            if _is_explained(error) or not isinstance(T, Symbol):
+                raise
+            with arrays_of_symbols([frame.f_globals for frame, _ in _own_frames(error)]):
+                result = method(T, *map(_copy, arguments))
+        return _as_symbols(result, method, T) if isinstance(T, Symbol) else result
     except Exception as error:
-        # A TraceError with a cause comes from an inner equation, and names its line already.
-        if isinstance(error, CovolumeError) and (type(error) is not TraceError or error.__cause__):
+        if _is_explained(error):
             raise
         raise TraceError(_explain(method, error)) from error
 
 
+def _copy(argument: Any) -> Any:
+    """So that an equation which says `n /= sum(n)` changes nothing for its caller."""
+    if isinstance(argument, Values):
+        return Values(**{name: _copy(value) for name, value in vars(argument).items()})
+    return argument.copy() if isinstance(argument, np.ndarray) else argument
+
+
+def _as_symbols(result: Any, method: Callable[..., Any], T: Symbol) -> Any:
+    if getattr(method, "__name__", "") == "volume_shortcut":
+        if result is not None and (not isinstance(result, tuple | list) or len(result) != 2):
+            raise TraceError("it must return two volumes, of the densest and the lightest root, or None")
+        return result and tuple(map(T.graph.number, result))
+    if result is None:
+        raise TraceError("it returns nothing")
+    if isinstance(result, tuple | list | np.ndarray) and (size := np.asarray(result, dtype=object).size) != 1:
+        raise TraceError(f"it must return one number, not {size}. Sum over the components")
+    return T.graph.number(result)
+
+
+def _is_explained(error: Exception) -> bool:
+    # A TraceError with a cause comes from an inner equation, and names its line already.
+    return isinstance(error, CovolumeError) and (type(error) is not TraceError or error.__cause__ is not None)
+
+
+def _own_frames(error: BaseException) -> list[tuple[FrameType, int]]:
+    """The frames and line numbers in code that an author wrote, the innermost last."""
+
+    def is_own(frame: FrameType) -> bool:
+        module = frame.f_globals.get("__name__", "")
+        return module.startswith("covolume.host.local.") or module.partition(".")[0] not in _LIBRARIES
+
+    return [(frame, number) for frame, number in traceback.walk_tb(error.__traceback__) if is_own(frame)]
+
+
 def _explain(method: Callable[..., Any], error: BaseException) -> str:
-    name = f"{type(getattr(method, '__self__', None)).__name__}.{method.__name__}"
-    if isinstance(error, NotImplementedError):
+    model, frames = getattr(method, "__self__", None), _own_frames(error)
+    name = getattr(method, "__name__", "the equation")
+    name = name if model is None else f"{type(model).__name__}.{name}"
+    if isinstance(error, NotImplementedError) and not frames:
         return f"{name} is not defined."
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(_LIBRARIES)]
-    place = f" at {frames[-1].filename}, line {frames[-1].lineno}: `{frames[-1].line}`" if frames else ""
+    place, line = "", ""
+    if code := frames[-1][0].f_code if frames else getattr(method, "__code__", None):
+        number = frames[-1][1] if frames else code.co_firstlineno
+        linecache.checkcache(code.co_filename)
+        line = linecache.getline(code.co_filename, number).strip()
+        place = f" at {code.co_filename}, line {number}" + (f": `{line}`" if line else "")
     # NumPy wraps an error that it meets while filling an array.
     cause = error.__cause__ if isinstance(error.__cause__, TraceError) else error
-    what = str(cause) if isinstance(cause, TraceError) else f"{type(cause).__name__}: {cause}"
-    return f"Cannot trace {name}{place}: {what}."
+    text = f"Cannot trace {name}{place}: {_advice(cause, line).rstrip('.')}"
+    text += "" if text.endswith("?") else "."
+    needs_floats = frames and (isinstance(cause, TraceError) or _UNSUPPORTED.search(str(cause)))
+    if needs_floats and isinstance(model, VolumetricModel):
+        text += " A model that must call outside code can set `traceable = False`."
+    return text
+
+
+def _advice(error: BaseException, line: str) -> str:
+    if isinstance(error, AttributeError) and isinstance(error.obj, Values):
+        return f"the model declares no parameter '{error.name}'. {suggest(str(error.name), vars(error.obj))}"
+    for symptom, pattern, advice in _ADVICE:
+        if symptom in str(error) and (match := re.search(pattern, line)):
+            return match.expand(advice)
+    if isinstance(error, TraceError):
+        return str(error)
+    if _UNSUPPORTED.search(str(error)):
+        return (
+            f"this operation is not known for traced values ({str(error).rstrip('.')}). Write it with "
+            f"arithmetic, np.log, np.exp, np.sqrt and {_WHERE}"
+        )
+    return f"{type(error).__name__}: {error}"

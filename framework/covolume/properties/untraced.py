@@ -23,7 +23,7 @@ class UntracedState:
 
     def density(self, T: float, P: float, x: Array) -> float:
         try:
-            density = float(self._model.density(T, P, x, self._p))
+            density = float(self._model.density(T, P, x.copy(), self._p))
         except CovolumeError:
             raise
         except (ArithmeticError, ValueError, RuntimeError) as error:
