@@ -70,5 +70,7 @@ from .regression.fitting import score as score
 from .regression.parallel import parallel_map as parallel_map
 from .regression.result import FitResult as FitResult
 from .regression.result import load as load
+from .report.exports import export as export
+from .report.pages import write_report as write_report
 
 __version__: str

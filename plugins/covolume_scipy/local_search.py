@@ -56,20 +56,24 @@ def _minimize_squares(problem: cv.Problem, start: Any, budget: int) -> tuple[Any
     from scipy.optimize import least_squares
 
     # SciPy sizes its first step by the start's length, and so would never leave a start near zero.
-    origin = start - 1
-    with np.errstate(all="ignore"):
-        result = least_squares(
-            lambda shifted: problem.residuals(_within(problem, shifted + origin)),
-            start - origin,
-            lambda shifted: problem.jacobian(_within(problem, shifted + origin)),
-            (problem.lower - origin, problem.upper - origin),
-            x_scale="jac",
-            ftol=1e-11,
-            xtol=1e-13,
-            gtol=1e-15,
-            max_nfev=budget,
-        )
-    return _within(problem, result.x + origin), result.status > 0, result.nfev
+    origin, spent = start - 1, 0
+    # Without bounds first: SciPy also scales steps by the distance to them, which distant bounds distort.
+    for bounds in ((-np.inf, np.inf), (problem.lower - origin, problem.upper - origin)):
+        with np.errstate(all="ignore"):
+            result = least_squares(
+                lambda shifted: problem.residuals(_within(problem, shifted + origin)),
+                np.clip(start - origin, *bounds),
+                lambda shifted: problem.jacobian(_within(problem, shifted + origin)),
+                bounds,
+                ftol=1e-11,
+                xtol=1e-13,
+                gtol=1e-15,
+                max_nfev=budget,
+            )
+        point, spent = _within(problem, result.x + origin), spent + result.nfev
+        if np.array_equal(point, result.x + origin):
+            break
+    return point, result.status > 0, spent
 
 
 def _within(problem: cv.Problem, point: Any) -> Any:

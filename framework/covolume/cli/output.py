@@ -3,27 +3,18 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
 import typer
+
+from covolume.io.strict_json import strict
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print strict JSON, in SI units.")]
 
 
 def print_json(content: Any) -> None:
     print(json.dumps(strict(content), indent=2, allow_nan=False))
-
-
-def strict(content: Any) -> Any:
-    """The content in JSON's own types, with null for every number that is not finite."""
-    if isinstance(content, Mapping):
-        return {str(key): strict(value) for key, value in content.items()}
-    if hasattr(content, "tolist"):
-        content = content.tolist()
-    if isinstance(content, list | tuple):
-        return [strict(item) for item in content]
-    return None if isinstance(content, float) and not math.isfinite(content) else content
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -110,7 +110,9 @@ def _source(item: Any) -> tuple[str, ParameterSet | Mapping[str, Any]]:
     if isinstance(item, System):
         values = {name: value for name, value in item.parameters.items() if not np.isnan(value)}
         origins = dict(zip(item.parameters, item.parameters.origins, strict=True))
-        return "an earlier fit", SavedParameters(item.name, item.components, item.options, values, origins)
+        limits = item.fitted_range.limits if item.fitted_range else {}
+        saved = SavedParameters(item.name, item.substances, item.options, values, origins, limits)
+        return "an earlier fit", saved
     if isinstance(item, Mapping):
         return "", item
     if isinstance(item, str | os.PathLike):
