@@ -22,6 +22,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from covolume.core.files import read_cached, write_cached
+from covolume.equilibrium.pipeline import Pipeline
 from covolume.kernels.waiting import compiling
 
 
@@ -99,6 +100,6 @@ class _InnerDispatcher(_Dispatcher):
 
 def compiled(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     kind = _InnerDispatcher if options["no_cpython_wrapper"] else _Dispatcher
-    dispatcher = kind(function, targetoptions={"nopython": True, **options})
+    dispatcher = kind(function, targetoptions={"nopython": True, **options}, pipeline_class=Pipeline)
     dispatcher._cache = _Cache(function, options)
     return dispatcher
