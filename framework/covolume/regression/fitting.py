@@ -14,12 +14,16 @@ from covolume.properties.parameters import FITTED
 from covolume.properties.system import System
 from covolume.regression.data import aligned, as_datasets, components_of, merged, range_of
 from covolume.regression.freeing import free_positions
+from covolume.regression.losses import MEDIAN_TO_SIGMA, Loss, check_loss
+from covolume.regression.points import rows_of
 from covolume.regression.problem import FitProblem
-from covolume.regression.result import FitResult, Search, make_result
+from covolume.regression.record import Search, plain_options
+from covolume.regression.result import FitResult, make_result
 from covolume.regression.scoring import Scorer, weighted_objectives
 from covolume.regression.starts import best_start, filled_from_data
 
 DEFAULT_OPTIMIZER = "least-squares"
+_MOST_RESCALINGS = 15
 
 
 def fit(
@@ -29,6 +33,7 @@ def fit(
     objective: Any = None,
     optimizer: Any = None,
     free: str | Sequence[str] | None = None,
+    loss: str | None = None,
 ) -> FitResult:
     """Fit a model's parameters to measurements. No starting values are needed.
 
@@ -36,15 +41,17 @@ def fit(
     data: a data set, anything that `read_data` takes, or a list of these.
     objective: a name or object, or a dict of weights by these. The default suits the data.
     free: whole names, or base names, which free what the data touch. By default, the model's choice.
+    loss: "huber" or "cauchy", in place of the squares, so that outliers pull less.
     """
     with recording() as plugins:
         scorer = prepare(model, data, objective)
         positions = free_positions(scorer, free)
         if not positions:
             raise InputError(
-                f"'{scorer.system.name}' has no parameter to fit to these data. Name some as free, or use score."
+                f"'{scorer.system.name}' has no parameter to fit to these data. "
+                "Name some as free, or use score."
             )
-        scorer, search = optimise(scorer, positions, optimizer)
+        scorer, search = optimise(scorer, positions, optimizer, loss)
     return _warned(make_result(scorer, search, plugins))
 
 
@@ -70,12 +77,15 @@ def as_it_stands(scorer: Scorer) -> Scorer:
     return Scorer(system, scorer.datasets, scorer.objectives)
 
 
-def optimise(scorer: Scorer, free: Sequence[int], optimizer: Any = None) -> tuple[Scorer, Search]:
+def optimise(
+    scorer: Scorer, free: Sequence[int], optimizer: Any = None, loss: str | None = None
+) -> tuple[Scorer, Search]:
     """The scorer of the fitted system, and how the search went."""
     choice = DEFAULT_OPTIMIZER if optimizer is None else optimizer
     method: Optimizer = create("optimizer", choice)
     name = choice if isinstance(choice, str) else type(method).__name__
     _check_enough(scorer, free)
+    loss = None if loss is None else check_loss(loss)
     released = scorer.system.parameters.released(free, FITTED).with_numbers([], [])
     system = attrs.evolve(scorer.system, parameters=released, fitted_range=None)
     scorer = Scorer(system, scorer.datasets, scorer.objectives)
@@ -83,11 +93,15 @@ def optimise(scorer: Scorer, free: Sequence[int], optimizer: Any = None) -> tupl
     refiner = create("optimizer", DEFAULT_OPTIMIZER, max_evaluations=200) if has_default else method
     problem = FitProblem(scorer, best_start(scorer, free, refiner), free)
     optimum = _minimize(method, name, problem)
+    robust = None
+    if loss:
+        optimum, robust = _minimize_robustly(method, name, problem, optimum, loss)
     scored = merged([part.data for part in scorer.parts], system.components)
     system = attrs.evolve(
         system, parameters=problem.parameters_at(optimum.point), fitted_range=range_of(scored)
     )
-    search = Search(name, tuple(free), bool(optimum.converged), optimum.message, int(optimum.evaluations))
+    ending = bool(optimum.converged), str(optimum.message), int(optimum.evaluations)
+    search = Search(name, tuple(free), *ending, plain_options(method), robust)
     return Scorer(system, scorer.datasets, scorer.objectives), search
 
 
@@ -112,6 +126,34 @@ def _minimize(method: Optimizer, name: str, problem: FitProblem) -> Optimum:
     if point.shape != problem.start.shape or not np.all((problem.lower <= point) & (point <= problem.upper)):
         raise PluginError(f"The optimizer '{name}' must return an Optimum with a point inside the bounds.")
     return optimum
+
+
+def _minimize_robustly(
+    method: Optimizer, name: str, problem: FitProblem, optimum: Optimum, loss: str
+) -> tuple[Optimum, Loss]:
+    """From the plain fit, take the residuals' spread and fit with it, in turn, until it settles."""
+    if problem.absolute.all():
+        raise InputError(f"The loss '{loss}' replaces squares, and this objective sums absolute values.")
+    robust, spent = _loss_at(problem, optimum, loss), optimum.evaluations
+    for _ in range(_MOST_RESCALINGS):
+        used = robust
+        optimum = _minimize(method, name, problem.reweighted(used).starting_at(optimum.point))
+        robust, spent = _loss_at(problem, optimum, loss), spent + optimum.evaluations
+        if np.allclose(robust.scales, used.scales, rtol=0.01, atol=0):
+            break
+    return attrs.evolve(optimum, evaluations=spent), used
+
+
+def _loss_at(problem: FitProblem, optimum: Optimum, name: str) -> Loss:
+    evaluation = problem.evaluate(optimum.point)
+    squared = ~evaluation.absolute & ~rows_of(problem.scorer, evaluation).failed
+    scales = []
+    for objective in range(len(problem.scorer.objectives)):
+        sizes = np.sort(abs(evaluation.residuals[squared & (evaluation.owners == objective)]))
+        # A fit can make as many residuals vanish as it has parameters, so those tell nothing.
+        rest = sizes[min(len(problem.free), len(sizes)) - 1 :]
+        scales.append(max(float(MEDIAN_TO_SIGMA * np.median(rest)), 1e-9) if len(rest) else 1.0)
+    return Loss(name, tuple(scales))
 
 
 def _warned(result: FitResult) -> FitResult:

@@ -1,13 +1,18 @@
 """The measured points beside the model's values, and the statistics of their deviations."""
 
-from typing import Any
+from statistics import NormalDist
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from covolume.core.dataset import DENSITY_KINDS
 from covolume.regression.data import merged
+from covolume.regression.losses import MEDIAN_TO_SIGMA
 from covolume.regression.scoring import Evaluation, Scorer
+
+_LEAST_FOR_OUTLIERS = 10
 
 
 class Statistics(dict[str, Any]):
@@ -19,27 +24,78 @@ class Statistics(dict[str, Any]):
         return self[name]
 
 
-def point_table(scorer: Scorer, evaluation: Evaluation) -> pd.DataFrame:
-    """Each scored point, with its `dataset`, `calculated_<column>`, its `term`, and a `reason` if it failed."""
+class Rows(NamedTuple):
+    """For each residual: its point, counted through all data sets, and whether that point failed."""
+
+    points: NDArray[np.intp]
+    failed: NDArray[np.bool_]
+
+
+def rows_of(scorer: Scorer, evaluation: Evaluation) -> Rows:
+    starts, points, failed = np.cumsum([0, *map(len, scorer.datasets)]), [], []
+    for part, result in zip(scorer.parts, evaluation.parts, strict=True):
+        own = np.arange(len(part.rows)) if result.rows is None else result.rows
+        points.append(starts[part.dataset] + part.rows[own])
+        failed.append(np.isin(own, list(result.failures)))
+    return Rows(np.concatenate(points), np.concatenate(failed))
+
+
+def model_columns(scorer: Scorer, evaluation: Evaluation) -> dict[str, Any]:
+    """Over all points: each `calculated_<column>`, the `term`, and the `reason` where one failed."""
     starts = np.cumsum([0, *map(len, scorer.datasets)])
-    size, used = starts[-1], 0
-    terms, scored = np.zeros(size), np.zeros(size, dtype=bool)
-    reasons, calculated = np.full(size, "", dtype=object), {}
-    all_terms = evaluation.terms
+    reasons, calculated = np.full(starts[-1], "", dtype=object), {}
     for part, result in zip(scorer.parts, evaluation.parts, strict=True):
         rows = starts[part.dataset] + part.rows
-        scored[rows] = True
-        owners = rows if result.rows is None else rows[result.rows]
-        terms += np.bincount(owners, all_terms[used : used + len(owners)], size)
-        used += len(owners)
         reasons[rows[list(result.failures)]] = list(result.failures.values())
         for column, values in result.calculated.items():
-            calculated.setdefault(f"calculated_{column}", np.full(size, np.nan))[rows] = values
+            calculated.setdefault(f"calculated_{column}", np.full(starts[-1], np.nan))[rows] = values
+    terms = np.bincount(rows_of(scorer, evaluation).points, evaluation.terms, starts[-1])
+    return {**calculated, "term": terms, "reason": reasons}
+
+
+def scored_rows(scorer: Scorer) -> NDArray[np.intp]:
+    starts = np.cumsum([0, *map(len, scorer.datasets)])
+    return np.unique(np.concatenate([starts[part.dataset] + part.rows for part in scorer.parts]))
+
+
+def point_table(scorer: Scorer, evaluation: Evaluation) -> pd.DataFrame:
+    """Each scored point, with its `dataset`, the model's columns, and whether it is an `outlier`."""
     frame = merged(scorer.datasets, scorer.system.components).frame
-    names = np.repeat(dataset_labels(scorer), np.diff(starts))
-    return frame.assign(dataset=names, **calculated, term=terms, reason=reasons)[scored].reset_index(
-        drop=True
-    )
+    names = np.repeat(dataset_labels(scorer), [len(data) for data in scorer.datasets])
+    columns = model_columns(scorer, evaluation)
+    far = _outliers(evaluation, rows_of(scorer, evaluation), frame["kind"].to_numpy(dtype=str))
+    far &= ~_is_exact(frame, columns)
+    # Columns of an earlier result, when its points are fitted again.
+    own = frame.drop(columns=[name for name in frame if str(name).startswith("calculated_")])
+    return own.assign(dataset=names, **columns, outlier=far).iloc[scored_rows(scorer)].reset_index(drop=True)
+
+
+def _outliers(evaluation: Evaluation, rows: Rows, kinds: NDArray[np.str_]) -> NDArray[np.bool_]:
+    """Points with a residual far from those of its like, in robust standard deviations."""
+    far = np.zeros(len(kinds), dtype=bool)
+    _, kind = np.unique(kinds, return_inverse=True)
+    # Each term of a point apart, since they differ in size.
+    order = np.argsort(rows.points, kind="stable")
+    rank = np.argsort(order) - np.searchsorted(rows.points[order], rows.points)
+    _, like = np.unique([evaluation.owners, kind[rows.points], rank], axis=1, return_inverse=True)
+    for group in range(like.max() + 1):
+        members = (like.ravel() == group) & ~rows.failed
+        if members.sum() >= _LEAST_FOR_OUTLIERS:
+            distances = abs(evaluation.residuals[members] - np.median(evaluation.residuals[members]))
+            # Normal errors pass this limit about once in fifty data sets, however large these are.
+            limit = -NormalDist().inv_cdf(0.005 / members.sum()) * (1 + 6 / members.sum())
+            far[rows.points[members][distances > limit * MEDIAN_TO_SIGMA * np.median(distances)]] = True
+    return far
+
+
+def _is_exact(frame: pd.DataFrame, columns: dict[str, Any]) -> NDArray[np.bool_]:
+    """Where the model meets the measurement to within rounding, which is never an outlier."""
+    names = [name for name in frame if f"calculated_{name}" in columns]
+    exact = np.full(len(frame), bool(names))
+    for name in names:
+        measured = frame[name].to_numpy(dtype=float)
+        exact &= ~(abs(columns[f"calculated_{name}"] - measured) > 1e-8 * abs(measured))
+    return exact
 
 
 def dataset_labels(scorer: Scorer) -> list[str]:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,6 +11,7 @@ from covolume.core.dataset import Array
 from covolume.properties.parameters import Parameters
 from covolume.properties.untraced import central_difference
 from covolume.regression.freeing import followers
+from covolume.regression.losses import Loss
 from covolume.regression.scoring import Evaluation, Scorer
 
 
@@ -29,6 +31,9 @@ class FitProblem:
         self.start = np.clip(values / self.scales, self.lower, self.upper)
         self._feeds_ties = [bool(followers(parameters, position)) for position in free]
         self._latest: tuple[bytes, Evaluation] | None = None
+        self._loss: Loss | None = None
+        self._counts: Array | None = None
+        self.has_exact_jacobian = True
         self.absolute: NDArray[np.bool_] = self.evaluate(self.start).absolute
         self.is_sum_of_squares = len(scorer.objectives) == 1 and not self.absolute.any()
 
@@ -37,10 +42,23 @@ class FitProblem:
         other.start = np.clip(point, self.lower, self.upper)
         return other
 
+    def reweighted(self, loss: Loss | None, counts: Array | None = None) -> "FitProblem":
+        """The problem with a robust loss in place of squares, and each residual counted so many times."""
+        other = copy.copy(self)
+        other._loss, other._counts = loss, counts
+        return other
+
     def parameters_at(self, point: Array) -> Parameters:
         return self.parameters.with_numbers(self.free, np.asarray(point) * self.scales)
 
     def evaluate(self, point: Array) -> Evaluation:
+        plain = self.evaluate_plain(point)
+        if self._loss is None and self._counts is None:
+            return plain
+        return attrs.evolve(plain, residuals=self._reweigh(plain)[0])
+
+    def evaluate_plain(self, point: Array) -> Evaluation:
+        """Without the loss and the counts."""
         key, latest = np.asarray(point, dtype=float).tobytes(), self._latest
         if latest is None or latest[0] != key:
             latest = self._latest = key, self.scorer.evaluate(self._vector(point))
@@ -62,23 +80,37 @@ class FitProblem:
 
     def jacobian(self, point: Array) -> Array:
         point = np.asarray(point, dtype=float)
-        results = self.scorer.evaluate(self._vector(point), jacobian=True).parts
+        plain = self.scorer.evaluate(self._vector(point), jacobian=True)
+        results = plain.parts
         if any(result.jacobian is None for result in results):
+            self.has_exact_jacobian = False
             return np.column_stack([self._difference(point, column) for column in range(len(point))])
-        chain, blocks = self._parameter_slopes(point), []
+        chain, blocks = self.parameter_slopes(point), []
         for part, result in zip(self.scorer.parts, results, strict=True):
             slopes = chain[part.subset.sources]
             # Only parameters that move, since an unused one may have no value and so no slope.
             moving = slopes.any(axis=1)
             blocks.append(np.asarray(result.jacobian)[:, moving] @ slopes[moving])
-        return np.nan_to_num(np.concatenate(blocks), nan=0.0, posinf=0.0, neginf=0.0)
+        jacobian = np.concatenate(blocks) * self._reweigh(plain)[1][:, None]
+        return np.nan_to_num(jacobian, nan=0.0, posinf=0.0, neginf=0.0)
+
+    def _reweigh(self, plain: Evaluation) -> tuple[Array, Array]:
+        """The residuals that are minimised, and their slopes with respect to the plain ones."""
+        residuals, slopes = plain.residuals, np.ones(len(plain.residuals))
+        if self._loss is not None:
+            softened, bent = self._loss.softened(residuals, plain.owners)
+            residuals, slopes = np.where(plain.absolute, [residuals, slopes], [softened, bent])
+        if self._counts is None:
+            return residuals, slopes
+        factors = np.where(plain.absolute, self._counts, np.sqrt(self._counts))
+        return residuals * factors, slopes * factors
 
     def _vector(self, point: Array) -> Array:
         vector = self.parameters_at(point).vector
         # Where a tie has no answer, an infinite value fails the points, while NaN would mean "not given".
         return np.where(np.isnan(vector) & ~np.isnan(self.parameters.vector), np.inf, vector)
 
-    def _parameter_slopes(self, point: Array) -> Array:
+    def parameter_slopes(self, point: Array) -> Array:
         """d parameters / d variables. Ties are cheap and smooth, so differences are exact enough."""
         slopes = np.zeros((len(self.parameters), len(point)))
         for column, direction in enumerate(np.eye(len(point))):

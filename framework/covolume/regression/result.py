@@ -1,138 +1,275 @@
-"""The one kind of result that `fit` and `score` give."""
+"""The one kind of result that `fit`, `score` and `load` give."""
 
-import json
 import math
 import os
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from covolume.core.dataset import Array
-from covolume.core.files import write_atomically
+from covolume.core.errors import InputError, suggest
 from covolume.host.registry import Entry
-from covolume.io.saved_fit import FORMAT, FORMAT_VERSION, read_saved_fit
-from covolume.properties import binding
+from covolume.io.saved_fit import read_saved_fit, write_saved_fit
 from covolume.properties.system import System
+from covolume.regression import loading, saving
+from covolume.regression.curvature import from_jacobian
 from covolume.regression.points import Statistics, point_table, statistics_of
+from covolume.regression.problem import FitProblem
+from covolume.regression.record import Record, Search, make_record
 from covolume.regression.scoring import Scorer
+from covolume.regression.uncertainty import AT_BOUND, UNDETERMINED, Prediction, Uncertainty, checked_level
+
+_QUANTITIES = (
+    "density",
+    "molar_volume",
+    "isothermal_compressibility",
+    "thermal_expansion",
+    "excess_volume",
+    "ln_fugacity_coefficients",
+)
 
 
 class Estimate(float):
-    """A parameter's value, which also has .value, .unit, .stderr and .origin."""
+    """A parameter's value, which also has .value, .unit, .origin, .stderr, .interval and .note.
+
+    `interval` is the 95 % confidence interval. It and `stderr` are None where there is none, and
+    `note` is then "at a bound" or "undetermined" if that is why.
+    """
 
     unit: str = ""
     origin: str = ""
     stderr: float | None = None
+    interval: tuple[float, float] | None = None
+    note: str | None = None
 
     @property
     def value(self) -> float:
         return float(self)
 
-
-@attrs.frozen
-class Search:
-    """How an optimiser ended. `free` holds positions in the system's parameters."""
-
-    optimizer: str
-    free: tuple[int, ...]
-    converged: bool
-    message: str
-    evaluations: int
+    def to_dict(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("value", "unit", "stderr", "interval", "origin", "note")}
 
 
-@attrs.frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class FitResult:
+    """A model, how well it meets the data, and how sure its parameters are.
+
+    `points` has a row for each scored measurement, with the model's values, a `reason` where the
+    model has none, and whether the point is an `outlier`.
+    """
+
     model: System
     objective: str
     value: float
     statistics: Statistics
     residuals: Array
     points: pd.DataFrame
-    _scorer: Scorer
-    _search: Search | None
-    _plugins: tuple[Entry, ...]
+    _record: Record
+    _scorer: Scorer | None = None
+    """None once it has been through a file."""
+    _stated: Uncertainty | None = None
+
+    def __repr__(self) -> str:
+        return (
+            f"<FitResult {self.model.name}: {' + '.join(self.model.components)}, {self.objective} = "
+            f"{self.value:.6g} on {len(self.points)} points{'' if self.converged else ', not converged'}>"
+        )
 
     @property
     def converged(self) -> bool:
         solved_any = self.statistics["failed"] < self.statistics["points"]
-        return solved_any and (self._search is None or self._search.converged)
+        return solved_any and (self._record.search is None or self._record.search.converged)
 
     @property
     def free(self) -> list[str]:
+        """The names of the fitted parameters."""
         names = list(self.model.parameters)
-        return [names[position] for position in (self._search.free if self._search else ())]
+        return [names[position] for position in self._free]
+
+    @cached_property
+    def parameters(self) -> Mapping[str, Estimate]:
+        """Every parameter that has a value, by whole name."""
+        table, spread, found = self.model.parameters, self._uncertainty, {}
+        errors, intervals = spread.of_parameters(table.vector, 0.95), self.confidence_intervals()
+        for position, name in enumerate(table):
+            if self._is_shown(position):
+                estimate = found[name] = Estimate(table.vector[position])
+                estimate.unit, estimate.origin = table.declaration(name).unit, table.origins[position]
+                estimate.stderr = errors[position].stderr if position in errors else None
+                estimate.interval, estimate.note = intervals.get(name), spread.notes.get(position)
+        return _Estimates(found, table.position, list(table))
+
+    def confidence_intervals(self, level: float = 0.95) -> dict[str, tuple[float, float]]:
+        """By name, within its bounds, for each parameter that has a standard error."""
+        table, intervals = self.model.parameters, {}
+        names = list(table)
+        for position, spread in self._uncertainty.of_parameters(table.vector, checked_level(level)).items():
+            low, high = table.names.layout.slots[position].parameter.bounds
+            intervals[names[position]] = max(spread.low, low), min(spread.high, high)
+        return intervals
 
     @property
-    def parameters(self) -> Mapping[str, Estimate]:
-        table, found = self.model.parameters, {}
-        for name, origin in zip(table, table.origins, strict=True):
-            declared = table.declaration(name)
-            is_implicit = declared.name == "M" and not self.model._equation.declares_molar_mass
-            if name in self.free or not (is_implicit or math.isnan(table[name])):
-                estimate = found[name] = Estimate(table[name])
-                estimate.unit, estimate.origin = declared.unit, origin
-        return found
+    def covariance(self) -> pd.DataFrame:
+        """Of the free parameters, in SI. NaN for one that has no standard error."""
+        return pd.DataFrame(self._uncertainty.covariance(self._free), self.free, self.free)
+
+    @property
+    def correlation(self) -> pd.DataFrame:
+        """The free parameters' correlation coefficients."""
+        covariance = self.covariance
+        stderrs = np.sqrt(np.diag(covariance))
+        return covariance / np.outer(stderrs, stderrs)
+
+    def predict(
+        self,
+        T: ArrayLike,
+        P: ArrayLike,
+        x: ArrayLike | None = None,
+        *,
+        quantity: str = "density",
+        phase: str = "stable",
+        level: float = 0.95,
+    ) -> Prediction:
+        """A property of the model, by its method's name, with .value, .stderr, .low and .high."""
+        if quantity not in _QUANTITIES:
+            raise InputError(f"There is no quantity '{quantity}'. {suggest(str(quantity), _QUANTITIES)}")
+        return self.propagate(lambda model: getattr(model, quantity)(T, P, x, phase), level=level)
+
+    def propagate(self, function: Callable[[System], ArrayLike], *, level: float = 0.95) -> Prediction:
+        """The value of `function(model)`, with the uncertainty that the fitted parameters give it."""
+        checked_level(level)
+        if self._uncertainty.method is None:
+            raise InputError(f"This result has no uncertainty, since {self._why_no_uncertainty()}.")
+        table = self.model.parameters
+
+        def of_vector(vector: Array) -> Array:
+            if vector is table.vector:
+                return np.asarray(function(self.model), dtype=float)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # The fitted model has said it all once.
+                moved = attrs.evolve(self.model, parameters=attrs.evolve(table, vector=vector))
+                return np.asarray(function(moved), dtype=float)
+
+        sizes = np.fmax(abs(table.vector), [slot.parameter.scale or 0.0 for slot in table.names.layout.slots])
+        spread = self._uncertainty.propagate(of_vector, table.vector, np.where(sizes > 0, sizes, 1.0), level)
+        return Prediction(*(part if part.ndim else float(part) for part in spread))
+
+    @property
+    def outliers(self) -> pd.DataFrame:
+        """The rows of `points` that lie far from the rest. They count in the fit like any other."""
+        return self.points[self.points["outlier"]]
 
     @property
     def warnings(self) -> list[str]:
-        messages = []
-        if self._search and not self._search.converged:
-            messages.append(f"The fit did not converge: {self._search.message}.")
+        messages, search = [], self._record.search
+        if search and not search.converged:
+            messages.append(f"The fit did not converge: {search.message}.")
         if failed := self.statistics["failed"]:
             causes = self.points["reason"][self.points["reason"] != ""].value_counts().head(3)
             listed = "; ".join(f"{reason} ({count})" for reason, count in causes.items())
             messages.append(
                 f"{failed} of {len(self.points)} points have no answer and are penalised: {listed}."
             )
+        if names := self._noted(UNDETERMINED):
+            messages.append(
+                f"The data cannot determine {names}: the fit ends on a flat ridge, where other values do as "
+                "well. No standard error is given there. Fix a parameter, or add data."
+            )
+        if names := self._noted(AT_BOUND):
+            messages.append(f"At a bound, and so without a standard error: {names}.")
         return messages
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        sums = self.points.groupby("dataset", sort=False)["term"].agg(["size", "sum"])
-        failed = self.points[self.points["reason"] != ""]
-        return {
-            "model": self.model.name,
-            "components": list(self.model.components),
-            "converged": self.converged,
-            "objective": {"name": self.objective, "value": self.value},
-            "statistics": dict(self.statistics),
-            "parameters": {
-                name: {"value": e.value, "unit": e.unit, "stderr": e.stderr, "origin": e.origin}
-                for name, e in self.parameters.items()
-            },
-            "free": self.free,
-            "datasets": [
-                {"name": n, "points": int(row["size"]), "sum": row["sum"]} for n, row in sums.iterrows()
-            ],
-            "failures": failed[["dataset", "kind", "T", "P", "reason"]].to_dict("records"),
-            "warnings": self.warnings,
-        }
+        return saving.summary(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        table = self.model.parameters
-        values = {
-            n: {"value": None if np.isnan(table[n]) else table[n], "origin": table.origin(n)} for n in table
-        }
-        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **self.to_dict()}
-        write_atomically(
-            path, json.dumps(content | {"options": self.model.options, "values": values}, indent=1)
+        """Write JSON that `covolume.load` reads, and that serves as `parameters=`."""
+        write_saved_fit(path, saving.saved_content(self))
+
+    @property
+    def _free(self) -> list[int]:
+        return list(self._record.search.free) if self._record.search else []
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty:
+        search = self._record.search
+        if self._stated or not (self._scorer and search and self.converged):
+            return self._stated or Uncertainty()
+        return from_jacobian(FitProblem(self._scorer, self.model.parameters, search.free), search.loss)
+
+    def _why_no_uncertainty(self) -> str:
+        if not self.free:
+            return "nothing was fitted"
+        if not self.converged:
+            return "the fit did not converge"
+        if len(self._uncertainty.notes) == len(self.free):
+            return "the data determine none of its parameters"
+        return "there are no more points than parameters"
+
+    def _noted(self, note: str) -> str:
+        notes = self._uncertainty.notes
+        return ", ".join(
+            name for name, at in zip(self.free, self._free, strict=True) if notes.get(at) == note
         )
+
+    def _is_shown(self, position: int) -> bool:
+        """All but what has no value, and a molar mass that only repeats the component's."""
+        table = self.model.parameters
+        (declared, owners), value = table.names.layout.slots[position], table.vector[position]
+        if (
+            declared.name == "M"
+            and not self.model._equation.declares_molar_mass
+            and position not in self._free
+        ):
+            return math.isfinite(value) and value != self.model.substances[owners[0]].constants.get("M")
+        return math.isfinite(value)
+
+
+class _Estimates(dict[str, Estimate]):
+    """A dict that also answers to the other spellings of a name, as a model's parameters do."""
+
+    def __init__(self, estimates: Mapping[str, Estimate], position: Callable[[str], int], names: list[str]):
+        super().__init__(estimates)
+        self._position, self._names = position, names
+
+    def __missing__(self, name: str) -> Estimate:
+        whole = self._names[self._position(name)]
+        if whole not in self:
+            raise KeyError(name)
+        return self[whole]
 
 
 def make_result(scorer: Scorer, search: Search | None, plugins: Sequence[Entry]) -> FitResult:
     evaluation = scorer.evaluate(scorer.system.parameters.vector)
     points = point_table(scorer, evaluation)
     name = " + ".join(w.name if w.weight == 1 else f"{w.weight:g} {w.name}" for w in scorer.objectives)
-    used = tuple(dict.fromkeys([*scorer.system._plugins, *plugins]))
     figures = scorer.value(evaluation), statistics_of(points), evaluation.residuals, points
-    return FitResult(scorer.system, name, *figures, scorer, search, used)
+    return FitResult(scorer.system, name, *figures, make_record(scorer, search, plugins), scorer)
 
 
-def load(path: str | os.PathLike[str]) -> Any:
-    from types import SimpleNamespace
+def load(path: str | os.PathLike[str], **objects: Any) -> FitResult:
+    """A saved fit, which predicts exactly as it did. Loading runs nothing that is in the file.
 
-    content = read_saved_fit(path).content
-    return SimpleNamespace(model=binding.model(content["model"], content["components"], os.fspath(path)))
+    objects: what no plugin provided and so the file cannot hold: `model=` for a class of your own,
+        and by its name each option that was an object.
+    """
+    saved = read_saved_fit(path)
+    system, content = loading.restored_system(saved, objects), saved.content
+    value = content["objective"]["value"]
+    return FitResult(
+        system,
+        content["objective"]["name"],
+        math.inf if value is None else value,
+        Statistics(content["statistics"]),
+        np.array(content["residuals"], dtype=float),
+        loading.restored_points(saved),
+        loading.restored_record(saved, system),
+        stated=loading.restored_uncertainty(saved, system),
+    )

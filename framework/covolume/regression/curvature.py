@@ -1,0 +1,181 @@
+"""A fit's uncertainty from its Jacobian.
+
+For a sum of squares the covariance is s^2 (J'J)^-1. Absolute values, robust losses and sums of
+objectives get Huber's sandwich for M-estimators, of which that is the simplest case.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from covolume.core.dataset import Array
+from covolume.core.errors import CovolumeError
+from covolume.regression.losses import MEDIAN_TO_SIGMA, Loss
+from covolume.regression.points import Rows, rows_of
+from covolume.regression.problem import FitProblem
+from covolume.regression.scoring import Evaluation
+from covolume.regression.uncertainty import AT_BOUND, UNDETERMINED, Uncertainty
+
+_NEAR_BOUND = 1e-6
+_SUSPECT = 0.25
+"""A standard error beyond this share of a parameter's size is tested against the real model."""
+
+
+class Decomposition(NamedTuple):
+    """A Jacobian by its singular values: what the data see of the variables, and what they do not."""
+
+    left: Array
+    moves: Array
+    unseen: Array
+
+
+def decompose(jacobian: Array, is_exact: bool) -> Decomposition:
+    """Each row of `moves` changes the residuals by one column of `left`, and each of `unseen` by nothing."""
+    norms = np.linalg.norm(jacobian, axis=0)
+    norms = np.where(norms > 1e-14 * norms.max(initial=0.0), norms, max(norms.max(initial=0.0), 1.0))
+    padding = np.zeros((max(jacobian.shape[1] - len(jacobian), 0), jacobian.shape[1]))
+    left, values, right = np.linalg.svd(np.vstack([jacobian / norms, padding]), full_matrices=False)
+    seen = values > (1e-11 if is_exact else 1e-7)
+    unseen = right[~seen] / norms
+    unseen /= abs(unseen).max(axis=1, keepdims=True, initial=0.0)
+    return Decomposition(left[: len(jacobian), seen], right[seen] / values[seen, None] / norms, unseen)
+
+
+def from_jacobian(problem: FitProblem, loss: Loss | None) -> Uncertainty:
+    """The uncertainty at the problem's start, which is its minimum."""
+    point, free = problem.start, np.array(problem.free)
+    inside = np.minimum(point - problem.lower, problem.upper - point) > _NEAR_BOUND
+    notes = dict.fromkeys(free[~inside].tolist(), AT_BOUND)
+    evaluation = problem.evaluate(point)
+    rows = rows_of(problem.scorer, evaluation)
+    if not inside.any() or rows.failed.all():
+        return Uncertainty(notes=notes)
+    weights = problem.reweighted(loss).weights(point)
+    pull, stiffness = _pull_and_stiffness(evaluation, rows, loss, int(inside.sum()))
+    weights = np.where(rows.failed, 0.0, weights / weights.max())
+    root = np.sqrt(weights * stiffness)
+    jacobian = problem.jacobian(point) * root[:, None] * inside
+    parts = decompose(jacobian[:, inside], problem.has_exact_jacobian)
+    ridges = _widened(parts.unseen, inside)
+    on_ridge = (abs(ridges) > 1e-5).any(axis=0)
+    freedom = _measurements(rows) - len(parts.moves)
+    if freedom <= 0 or not len(parts.moves):
+        return Uncertainty(notes=notes | dict.fromkeys(free[on_ridge].tolist(), UNDETERMINED))
+    scatter = _scatter(parts.left * np.sqrt(weights / stiffness)[:, None], pull, evaluation, rows)
+    axes = _principal(scatter * np.sqrt(1 + len(parts.moves) / freedom) @ _widened(parts.moves, inside))
+    probe = _Probe(problem, root, _widened(parts.moves, inside), inside)
+    stderrs = np.linalg.norm(axes, axis=0)
+    loose = [
+        on_ridge[i] or (stderrs[i] > _SUSPECT and not probe.holds(i, stderrs[i])) for i in range(len(free))
+    ]
+    notes |= dict.fromkeys(free[loose].tolist(), UNDETERMINED)
+    method = "jacobian" if problem.is_sum_of_squares and loss is None else "sandwich"
+    return _in_parameters(problem, Uncertainty(method, freedom, (), axes, ridges, notes=notes))
+
+
+def _widened(rows: Array, inside: NDArray[np.bool_]) -> Array:
+    return rows @ np.eye(len(inside))[inside]
+
+
+def _principal(axes: Array) -> Array:
+    """The same spread along its principal axes, so that one long axis does not swamp all the rows."""
+    return np.linalg.svd(axes, full_matrices=False)[0].T @ axes
+
+
+def _measurements(rows: Rows) -> int:
+    """The solved residuals, but at most two a point: further terms repeat the same measurement."""
+    return int(np.minimum(np.bincount(rows.points[~rows.failed]), 2).sum())
+
+
+def _groups(evaluation: Evaluation, rows: Rows) -> list[NDArray[np.bool_]]:
+    """The solved residuals of one objective and one kind of term, which share a distribution."""
+    labels = 2 * evaluation.owners + evaluation.absolute
+    return [(labels == label) & ~rows.failed for label in np.unique(labels[~rows.failed])]
+
+
+def _pull_and_stiffness(
+    evaluation: Evaluation, rows: Rows, loss: Loss | None, free: int
+) -> tuple[Array, Array]:
+    """Each term's first derivative by its residual, and the expected value of its second."""
+    residuals, owners = evaluation.residuals, evaluation.owners
+
+    def slopes(values: Array) -> Array:
+        return 2 * (values if loss is None else np.prod(loss.softened(values, owners), axis=0))
+
+    step = 1e-4 * np.array(loss.scales)[owners] if loss else 1.0
+    bends = (slopes(residuals + step) - slopes(residuals - step)) / (2 * step)
+    stiffness = np.ones(len(residuals))
+    for group in _groups(evaluation, rows):
+        if evaluation.absolute[group][0]:
+            # Twice the density at zero of normal errors. The fit itself makes the smallest ones vanish.
+            sizes = np.sort(abs(residuals[group]))[min(free, group.sum() - 1) :]
+            stiffness[group] = np.sqrt(2 / np.pi) / max(MEDIAN_TO_SIGMA * np.median(sizes), 1e-15)
+        else:
+            stiffness[group] = max(bends[group].mean(), 0.1)
+    return np.where(evaluation.absolute, np.where(residuals < 0, -1.0, 1.0), slopes(residuals)), stiffness
+
+
+def _scatter(leverage: Array, pull: Array, evaluation: Evaluation, rows: Rows) -> Array:
+    """A square root of the covariance of the pulls' sum, along the columns of `leverage`."""
+    if len(np.unique(rows.points)) < len(rows.points):
+        # The terms of one point err together.
+        sums = np.zeros((rows.points.max() + 1, leverage.shape[1]))
+        np.add.at(sums, rows.points, leverage * pull[:, None])
+        if len(np.unique(rows.points[~rows.failed])) > 2 * leverage.shape[1] + 2:
+            return np.linalg.qr(sums, mode="r")
+    typical = np.zeros(len(pull))
+    for group in _groups(evaluation, rows):
+        typical[group] = np.sqrt(np.mean(pull[group] ** 2))
+    return np.linalg.qr(leverage * typical[:, None], mode="r")
+
+
+class _Probe(NamedTuple):
+    """Tests the linear theory on one parameter: moves it, lets the others follow, and looks."""
+
+    problem: FitProblem
+    root: Array
+    moves: Array
+    inside: NDArray[np.bool_]
+
+    def holds(self, column: int, stderr: float) -> bool:
+        """Whether a standard error each way changes the residuals about as much as the Jacobian says."""
+        variance = self.moves[:, column] @ self.moves[:, column]
+        step = self.moves[:, column] @ self.moves * (stderr / variance)
+        try:
+            return all(self._reaches(column, sign * step, stderr / np.sqrt(variance)) for sign in (1, -1))
+        except CovolumeError:
+            return False
+
+    def _reaches(self, column: int, step: Array, expected: float) -> bool:
+        problem, others = self.problem, self.inside & (np.arange(len(step)) != column)
+        origin, point = problem.residuals(problem.start), problem.start + step
+        if not problem.lower[column] <= point[column] <= problem.upper[column]:
+            return False
+        for _ in range(5):
+            point = np.clip(point, problem.lower, problem.upper)
+            change = self.root * (problem.residuals(point) - origin)
+            if (size := np.linalg.norm(change)) < 3 * expected or not others.any():
+                break
+            parts = decompose((problem.jacobian(point) * self.root[:, None])[:, others], True)
+            point[others] -= change @ parts.left @ parts.moves
+        return bool(expected / 3 < size < 3 * expected)
+
+
+def _in_parameters(problem: FitProblem, scaled: Uncertainty) -> Uncertainty:
+    """From the problem's variables to the parameters, with those that are tied to them."""
+    slopes = problem.parameter_slopes(problem.start)
+    axes, ridges = scaled.axes @ slopes.T, scaled.ridges @ slopes.T
+    moving = [at for at in range(len(slopes)) if axes[:, at].any() or ridges[:, at].any()]
+    loose = [at in scaled.notes and scaled.notes[at] == UNDETERMINED for at in problem.free]
+    notes = dict(scaled.notes)
+    for at in set(moving) - set(problem.free):
+        # A tied value can be sharp although the constants behind it trade against each other.
+        size = abs(slopes[at]).max()
+        if (abs(ridges[:, at]) > 1e-5 * size).any() or (
+            slopes[at, loose].any() and np.linalg.norm(axes[:, at]) > size
+        ):
+            notes[at] = UNDETERMINED
+    return Uncertainty(
+        scaled.method, scaled.freedom, tuple(moving), axes[:, moving], ridges[:, moving], notes=notes
+    )

@@ -1,0 +1,1 @@
+"""HTML reports, and exports to CSV, Excel and LaTeX."""
