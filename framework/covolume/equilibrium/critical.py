@@ -1,0 +1,231 @@
+"""Critical points, and how they move with the parameters."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from covolume.core.dataset import Array
+from covolume.core.errors import InputError, NoSolution, NotConverged
+from covolume.equilibrium.curves import formulas
+from covolume.equilibrium.curves.conditions import LN_T, coefficients, evaluate, evaluate_rows
+from covolume.equilibrium.curves.continuation import TRACE
+from covolume.equilibrium.curves.loci import critical_paths, pure_critical, widest_limits
+from covolume.equilibrium.curves.mixtures import condition_slopes, mixture_critical_points
+from covolume.equilibrium.curves.paths import UNFINISHED, fractions, molar_volumes
+from covolume.equilibrium.curves.rivals import rivals
+from covolume.properties import answers
+from covolume.properties.system import System
+
+# A rarer component moves no critical point, and is lost in the rounding of an eigenvector.
+_NEGLIGIBLE = 1e-15
+_FORMS = {"T": coefficients((LN_T,), 4), "z": coefficients((2, 3), 4)}
+
+
+@attrs.frozen(eq=False)
+class CriticalPoint:
+    """T in K, P in Pa, the mole fractions z, and the molar volume in m3/mol."""
+
+    T: Any
+    P: Any
+    z: Array
+    molar_volume: Any
+    _given: str = attrs.field(default="z", repr=False)
+    _failures: Mapping[int, str] = attrs.field(factory=dict, repr=False)
+
+    @property
+    def reasons(self) -> Any:
+        """For each state of an array, why it is NaN, and "" elsewhere."""
+        return answers.reason_array(self._failures, np.shape(self.T))
+
+
+class CriticalSensitivity(NamedTuple):
+    """Derivatives with respect to the parameters, which are on the last axis."""
+
+    T: Array
+    P: Array
+    z: Array
+
+
+def critical_points(
+    model: System,
+    T: ArrayLike | None = None,
+    z: ArrayLike | None = None,
+    *,
+    metastable: bool = False,
+    nearest: tuple[ArrayLike, ArrayLike] | None = None,
+) -> Any:
+    """The critical points of a binary at T, of any mixture of composition z, or of a pure fluid.
+
+    The result is a list by rising pressure, up to 1 GPa, and is empty if there is none. It leaves
+    out points at which another phase is more stable, unless `metastable` is set.
+
+    For arrays of states, give `nearest`: measured (P, z) with T, or (T, P) with z. The result is
+    then one `CriticalPoint` of arrays that holds each state's nearest point, metastable or not,
+    with NaN and `.reasons` where there is none.
+    """
+    model._require_helmholtz("Critical points")
+    given, states = _checked(model, T, z)
+    if nearest is not None:
+        return _nearest(model, given, states, nearest)
+    if states.ndim != (given == "z"):
+        raise InputError(f"Each {given} has its own list of critical points: give one {given} at a time.")
+    if not np.isfinite(states).all():
+        raise InputError(f"{given} must be finite, not {states.tolist()}.")
+    points = sorted(_candidates(model, given, states[None])[0], key=lambda point: point[1])
+    if points and not metastable and len(model.components) > 1:
+        points = list(np.array(points)[~rivals(model, np.array(points))[0]])
+    if not points:
+        _check_search_was_whole(model)
+    return [
+        CriticalPoint(
+            float(states) if given == "T" else math.exp(point[0]),
+            math.exp(point[1]),
+            fractions(point[2:]) if given == "T" else states.copy(),
+            float(molar_volumes(point[2:])),
+            given,
+        )
+        for point in points
+    ]
+
+
+def _checked(model: System, T: ArrayLike | None, z: ArrayLike | None) -> tuple[str, Array]:
+    count = len(model.components)
+    if T is None:
+        if z is None and count > 1:
+            raise InputError(f"A mixture's critical points need z{', or T' if count == 2 else ''}.")
+        x = answers.as_fractions(z, model.components, "z")
+        answers.check_fractions(x, "z")
+        return "z", x / x.sum(axis=-1, keepdims=True)
+    if z is not None:
+        raise InputError("Give T or z, not both: either one fixes a critical point.")
+    if count != 2:
+        advice = "Leave T out" if count == 1 else "Give z"
+        raise InputError(f"T fixes a critical point only for two components, not for {count}. {advice}.")
+    temperatures = answers.as_numbers(T, "T")
+    answers.check_temperatures(temperatures)
+    return "T", temperatures
+
+
+def _candidates(model: System, given: str, states: Array) -> list[list[Array]]:
+    """For each state, every solution of the critical conditions, as a point of one phase."""
+    if given == "T":
+        limits, temperatures = widest_limits(model), [T for T in states.tolist() if T < math.inf]
+        wanted = limits._replace(
+            T_min=0.99 * min(temperatures, default=math.inf), T_max=1.01 * max(temperatures, default=0.0)
+        )
+        paths = critical_paths(model, wanted)
+        found: list[list[Array]] = [[] for _ in states]
+        for path in paths:
+            nodes, positions, _ = path.crossings(_FORMS["T"], np.log(states))
+            for node, position in zip(nodes, positions, strict=True):
+                found[position].append(node[:4])
+        return found
+    return [_at_composition(model, z) if np.isfinite(z).all() else [] for z in states]
+
+
+def _at_composition(model: System, z: Array) -> list[Array]:
+    present = np.flatnonzero(z > _NEGLIGIBLE)
+    if len(present) == 1:
+        return [pure_critical(model).point(present[0])]
+    if len(present) < len(z):
+        own = _at_composition(model.subset([model.components[i] for i in present]), z[present])
+        points = np.full((len(own), 2 + len(z)), TRACE)
+        points[:, [0, 1, *2 + present]] = np.reshape(own, (len(own), 2 + len(present)))
+        return list(points)
+    if len(z) > 2:
+        return mixture_critical_points(model, z)
+    target = [math.log(z[0] / z[1])]
+    return [node[:4] for path in critical_paths(model) for node in path.crossings(_FORMS["z"], target)[0]]
+
+
+def _check_search_was_whole(model: System) -> None:
+    for path in critical_paths(model) if len(model.components) == 2 else ():
+        for end, node in ((path.start, path.nodes[:1]), (path.end, path.nodes[-1:])):
+            if end.reason == UNFINISHED and not rivals(model, node)[0][0]:
+                T, P = np.exp(node[0, :2])
+                raise NotConverged(
+                    f"No critical point was found, but a critical line was lost at {T:.6g} K and {P:.6g} Pa."
+                )
+
+
+def _nearest(model: System, given: str, states: Array, nearest: Any) -> CriticalPoint:
+    if not isinstance(nearest, tuple | list) or len(nearest) != 2:
+        raise InputError("nearest is a pair: the measured (P, z) with T, or (T, P) with z.")
+    if given == "T":
+        T, P, z = states, nearest[0], answers.as_fractions(nearest[1], model.components, "z")
+    else:
+        T, P, z = answers.as_numbers(nearest[0], "T"), nearest[1], states
+    shape, (T, P), z = answers.broadcast_states([T, answers.as_numbers(P, "P")], z)
+    reason = (
+        f"the model has no critical point {'at this temperature' if given == 'T' else 'of this composition'}"
+    )
+    try:
+        candidates = _candidates(model, given, T if given == "T" else z)
+    except NoSolution as failure:
+        candidates, reason = [[] for _ in T], failure.reason
+    chosen, failures = np.full((len(T), 2 + z.shape[1]), np.nan), {}
+    for state, points in enumerate(candidates):
+        if not points:
+            failures[state] = reason
+        elif len(points) == 1:
+            chosen[state] = points[0]
+        else:
+            rows = np.array(points)
+            misses = np.hstack(
+                [np.exp(rows[:, :2]) / [T[state], P[state]] - 1, fractions(rows[:, 2:]) - z[state]]
+            )
+            chosen[state] = rows[np.nansum(abs(misses), axis=1).argmin()]
+    values = np.exp(chosen)
+    volumes = 1 / values[:, 2:].sum(axis=1)
+    return CriticalPoint(
+        values[:, 0].reshape(shape)[()],
+        values[:, 1].reshape(shape)[()],
+        (values[:, 2:] * volumes[:, None]).reshape(*shape, z.shape[1]),
+        volumes.reshape(shape)[()],
+        given,
+        failures,
+    )
+
+
+def critical_sensitivity(model: System, point: CriticalPoint) -> CriticalSensitivity:
+    """How a critical point moves with each parameter, while what was given (T or z) stays.
+
+    The solved conditions are differentiated. The parameters are in the order of `model.parameters`,
+    each with all the others held, and the derivatives are zero for a state with no point.
+    """
+    model._require_helmholtz("Critical points")
+    count, shape = len(model.components), np.shape(point.T)
+    z = np.reshape(point.z, (-1, np.shape(point.z)[-1]))
+    if z.shape[1] != count:
+        raise InputError(f"The point has {z.shape[1]} components, and the model {count}.")
+    values = np.empty((len(z), 2 + count))
+    values[:, 0], values[:, 1] = np.ravel(point.T), np.ravel(point.P)
+    values[:, 2:] = np.maximum(z, _NEGLIGIBLE) / np.reshape(point.molar_volume, (-1, 1))
+    solved = np.isfinite(values[:, 0])
+    values, z = values[solved], z[solved]
+    slopes = np.zeros((len(solved), 2 + count, len(model.parameters)))
+    if len(values):
+        moves = _logarithmic_moves(model, np.log(values), point._given)
+        if point._given == "T":
+            moves[:, 2:] -= z[:, None] @ moves[:, 2:]
+        slopes[solved, :, : moves.shape[-1]] = (
+            moves * np.hstack([values[:, :2], z * (point._given == "T")])[..., None]
+        )
+    slopes = slopes.reshape(*shape, 2 + count, len(model.parameters))
+    return CriticalSensitivity(slopes[..., 0, :], slopes[..., 1, :], slopes[..., 2:, :])
+
+
+def _logarithmic_moves(model: System, points: Array, given: str) -> Array:
+    """d point / d parameter as [state, variable, parameter], by the implicit function theorem."""
+    states, size = points.shape
+    if size == 4:
+        jacobian = evaluate_rows(model, formulas.critical_rows, points)[:, :, 1:]
+        forcing = evaluate(model, formulas.critical_parameter_slopes, points.T).T.reshape(states, 3, -1)
+    else:
+        jacobian, forcing = condition_slopes(model, points)
+    free = np.eye(4)[:, 1:] if given == "T" else np.eye(3)[[0, 1] + [2] * (size - 2)]
+    return free @ np.linalg.solve(jacobian @ free, -forcing)

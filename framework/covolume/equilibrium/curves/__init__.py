@@ -1,0 +1,1 @@
+"""Curves of phase equilibrium, all followed by one continuation method."""

@@ -1,0 +1,58 @@
+"""The finished pieces of a diagram, before they become a frame."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from covolume.core.dataset import Array
+from covolume.equilibrium.curves.conditions import LN_P
+from covolume.equilibrium.curves.loci import pure_critical
+from covolume.equilibrium.curves.paths import Path, fractions
+
+
+class Landmark(NamedTuple):
+    """A special point of a diagram: its kind, T in K, P in Pa, and its mole fractions."""
+
+    kind: str
+    T: float
+    P: float
+    z: Array
+
+
+def landmark(kind: str, point: Array, components: int, phase: int = 0) -> Landmark:
+    z = fractions(point[2 + phase * components :][:components])
+    return Landmark(kind, math.exp(point[0]), math.exp(point[1]), z)
+
+
+class Branch(NamedTuple):
+    """One smooth curve, and why it starts and ends. `phases` has a letter for each, or "-" to hide it."""
+
+    kind: str
+    start: str
+    end: str
+    phases: str
+    points: Array
+    solid: str = ""
+
+
+def packings(path: Path, points: Array) -> Array:
+    """[point, phase]: about the share of the volume that the molecules fill. It tells liquid from vapour."""
+    conditions = path.conditions
+    phases = points[:, 2 : conditions.size].reshape(len(points), -1, conditions.components)
+    return np.exp(phases) @ pure_critical(conditions.system).least_volume
+
+
+def letters(path: Path) -> str:
+    """z for a single phase, and otherwise x, w and y from the most closely packed to the least."""
+    if path.conditions.scheme.phases == 1:
+        return "z"
+    totals = packings(path, path.nodes).sum(axis=0).tolist()
+    ranked = sorted(range(len(totals)), key=lambda phase: -totals[phase])
+    return "".join(("xy", "xwy")[len(totals) - 2][ranked.index(phase)] for phase in range(len(totals)))
+
+
+def branch(kind: str, path: Path, ordinate: int = LN_P, by_composition: bool = False) -> Branch:
+    return Branch(
+        kind, path.start.reason, path.end.reason, letters(path), path.refined(ordinate, by_composition)
+    )

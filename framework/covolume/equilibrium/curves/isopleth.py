@@ -1,0 +1,116 @@
+"""The phase envelope of one composition, after Michelsen. It turns where a third phase takes over."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from covolume.core.dataset import Array
+from covolume.core.errors import NoSolution, NotConverged
+from covolume.equilibrium.curves.conditions import (
+    LN_P,
+    LN_T,
+    Conditions,
+    Scheme,
+    coefficients,
+    fixed_composition,
+)
+from covolume.equilibrium.curves.junctions import away_from, stable_start
+from covolume.equilibrium.curves.paths import (
+    CRITICAL,
+    LIMITS,
+    NEW_PHASE,
+    UNFINISHED,
+    End,
+    Limits,
+    Path,
+    concentrations,
+    follow,
+)
+from covolume.equilibrium.points import bubble_point, dew_point
+from covolume.properties.system import System
+
+_MOST_TURNS = 8
+
+
+def saturated_point(solver: Any, system: System, fixed: int, value: float, z: Array) -> Array | None:
+    """What `bubble_point` or `dew_point` finds at this T or P, with z as the first phase."""
+    try:
+        found = solver(system, *((value, None) if fixed == LN_T else (None, value)), z)
+    except NotConverged:
+        raise
+    except NoSolution:
+        return None
+    phases = [concentrations(found.x, found.liquid_volume), concentrations(found.y, found.vapor_volume)]
+    state = math.log(found.T), math.log(found.P)
+    return np.concatenate((state, *(phases if found.kind == "bubble" else phases[::-1])))
+
+
+def envelope_paths(system: System, z: Array, limits: Limits) -> list[Path]:
+    """The pieces between critical points and kinks, from the dew point at the lowest pressure on.
+
+    The first phase has the composition z, and the second is the one that appears.
+    """
+    conditions = Conditions(system, Scheme(2, fixed_composition(0, z)))
+    paths: list[Path] = []
+    for solver in (dew_point, bubble_point):
+        # An envelope that is open at the top may have a bubble curve apart from its dew curve.
+        if paths and paths[-1].end.reason == LIMITS[2]:
+            break
+        point = saturated_point(solver, system, LN_P, limits.P_min, z)
+        if point is None or point[0] < math.log(limits.T_min):
+            continue
+        node = conditions.solve(point, coefficients((LN_P,), conditions.size))
+        if node is None:
+            raise NotConverged(f"The envelope could not be started at {limits.P_min:g} Pa.")
+        paths += _follow_round(conditions, node, limits)
+    return [piece for path in paths for piece in _split_at_critical_points(path)]
+
+
+def _follow_round(conditions: Conditions, node: Array | None, limits: Limits) -> list[Path]:
+    paths: list[Path] = []
+    start, bulk = End(LIMITS[2]), 2 + conditions.components
+    while node is not None and len(paths) < _MOST_TURNS:
+        whole = follow(conditions, node, limits, start, 0.05, across=True)
+        paths.append(stable_start(whole) or whole._replace(nodes=node[None], end=End(UNFINISHED)))
+        last, rival = paths[-1].points[-1], paths[-1].end.rival
+        if rival is None:
+            return paths
+        start = End(NEW_PHASE, last[bulk:])
+        node = away_from(conditions, np.concatenate((last[:bulk], rival)), last[bulk:])
+    return [*paths[:-1], paths[-1]._replace(end=End(UNFINISHED))]
+
+
+def _split_at_critical_points(path: Path) -> list[Path]:
+    """Where the difference between the phases reverses. The step across did not look for turning points."""
+    bulk = 2 + path.conditions.components
+    gaps = path.points[:, 2:bulk] - path.points[:, bulk:]
+    for segment in np.flatnonzero((gaps[:-1] * gaps[1:]).sum(axis=1) < 0).tolist():
+        across, gap = path._replace(nodes=path.nodes[segment : segment + 2]), gaps[segment]
+        critical = across.crossings(np.concatenate(([0.0, 0.0], gap, -gap)), [0.0])[0]
+        if math.dist(critical[0, 2:bulk], critical[0, bulk : 2 * bulk - 2]) < 1e-3:
+            before, after = path.cut(critical, [segment], End(CRITICAL))
+            before = _with_turning_points(before.reversed()).reversed()
+            return [before, *_split_at_critical_points(_beyond_critical(_with_turning_points(after)))]
+    return [path]
+
+
+def _beyond_critical(path: Path) -> Path:
+    """Make the first node exactly critical, so that it is not found again."""
+    bulk, nodes = 2 + path.conditions.components, path.nodes.copy()
+    nodes[0, bulk : path.conditions.size] = nodes[0, 2:bulk]
+    return path._replace(nodes=nodes)
+
+
+def _with_turning_points(path: Path) -> Path:
+    """Add those of the first segment."""
+    size, nodes = path.conditions.size, path.nodes
+    first = path._replace(nodes=nodes[:2])
+    turns = [
+        node
+        for variable in (LN_T, LN_P)
+        if nodes[0, size + variable] * nodes[1, size + variable] < 0
+        for node in first.crossings(coefficients((variable,), size), [math.nan])[0]
+    ]
+    turns.sort(key=lambda node: math.dist(node[:size], nodes[0, :size]))
+    return path._replace(nodes=np.vstack([nodes[0], *turns, nodes[1:]])) if turns else path

@@ -1,0 +1,163 @@
+"""A curve as nodes with tangents, and what can be read from it."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from covolume.core.dataset import Array
+from covolume.core.errors import NotConverged
+from covolume.equilibrium.curves import continuation
+from covolume.equilibrium.curves.conditions import LN_P, LN_T, Conditions
+
+_MOST_NODES = 1500
+_MOST_POINTS = 20_000
+# Against 0.1 % in P. Along a saturation curve, P changes about ten times as fast as T.
+_TOLERANCES = {LN_T: 5e-5, LN_P: 7.5e-4}
+
+LIMITS = ("lowest temperature", "highest temperature", "lowest pressure", "highest pressure")
+PURE, CRITICAL, CLOSED, UNFINISHED = "pure component", "critical point", "closed loop", "not converged"
+NEW_PHASE = "another phase appears"
+
+
+class End(NamedTuple):
+    """Why a path ends, and the log concentrations of the phase that appears there, if one does."""
+
+    reason: str
+    rival: Array | None = None
+
+
+class Limits(NamedTuple):
+    T_min: float
+    T_max: float
+    P_min: float
+    P_max: float
+
+    def widened(self, other: "Limits") -> "Limits":
+        return Limits(*(pick(a, b) for pick, a, b in zip((min, max, min, max), self, other, strict=True)))
+
+    @property
+    def logarithms(self) -> Array:
+        return np.array([math.log(limit) for limit in self])
+
+
+class Path(NamedTuple):
+    """T and P are monotonic between one node and the next, except across a critical point."""
+
+    conditions: Conditions
+    nodes: Array
+    start: End
+    end: End
+
+    @property
+    def points(self) -> Array:
+        return self.nodes[:, : self.conditions.size]
+
+    def reversed(self) -> "Path":
+        nodes = self.nodes[::-1].copy()
+        nodes[:, self.conditions.size :] *= -1
+        return Path(self.conditions, nodes, self.end, self.start)
+
+    def joined(self, following: "Path") -> "Path":
+        """This path and then one that starts at its last node."""
+        return self._replace(nodes=np.concatenate((self.nodes, following.nodes[1:])), end=following.end)
+
+    def crossings(self, form: Array, targets: Sequence[float] | Array) -> tuple[Array, list[int], list[int]]:
+        """The nodes where a linear form has one of these values, with each one's target and segment."""
+        conditions = self.conditions
+        found = np.empty((16 * len(targets), 2 * conditions.size + 2))
+        arguments = (self.nodes, form, np.asarray(targets, dtype=float), conditions.can_merge, found)
+        found = found[: continuation.cross(conditions.table, conditions.carried, *arguments)]
+        rows = found.tolist()
+        if any(math.isnan(row[0]) for row in rows):
+            raise NotConverged("a point on a curve did not converge")
+        return found[:, :-2], [int(row[-2]) for row in rows], [int(row[-1]) for row in rows]
+
+    def cut(self, cuts: Array, segments: list[int], end: End) -> list["Path"]:
+        """The pieces between nodes that lie, in order, in these segments."""
+        nodes = np.insert(self.nodes, [segment + 1 for segment in segments], cuts, axis=0)
+        marks = [(segment + 1 + k, end) for k, segment in enumerate(segments)]
+        return [
+            Path(self.conditions, nodes[first : last + 1], start, end)
+            for (first, start), (last, end) in pairwise([(0, self.start), *marks, (len(nodes) - 1, self.end)])
+        ]
+
+    def within(self, limits: Limits) -> list["Path"]:
+        """The pieces inside the limits."""
+        pieces = [self]
+        for index, bound in enumerate(limits.logarithms.tolist()):
+            pieces = [inside for piece in pieces for inside in piece._inside(index, bound)]
+        return pieces
+
+    def _inside(self, index: int, bound: float) -> list["Path"]:
+        variable, sign = index // 2, (1.0, -1.0)[index % 2]
+        margins = [sign * (value - bound) for value in self.nodes[:, variable].tolist()]
+        if min(margins) >= 0 or max(margins) <= 0:
+            return [self] if min(margins) >= 0 else []
+        cuts, _, segments = self.crossings(np.eye(self.conditions.size)[variable], [bound])
+        cuts[:, variable] = bound
+        pieces = self.cut(cuts, segments, End(LIMITS[index]))
+        return [piece for piece in pieces if (sign * (piece.nodes[:, variable] - bound)).sum() > 0]
+
+    def refined(self, ordinate: int = LN_P, by_composition: bool = False) -> Array:
+        """Points close enough to interpolate linearly: in T or P, and if asked in a binary's fractions."""
+        conditions = self.conditions
+        fine = np.empty((_MOST_POINTS, conditions.size))
+        settings = (conditions.can_merge, ordinate, 1 + by_composition * conditions.scheme.phases)
+        count = continuation.refine(
+            conditions.table, conditions.carried, self.nodes, *settings, _TOLERANCES[ordinate], fine
+        )
+        if count == _MOST_POINTS:
+            raise NotConverged(f"a curve needs more than {_MOST_POINTS} points: narrow its limits")
+        return _with_pure_ends(fine[:count].copy(), self)
+
+
+def _with_pure_ends(points: Array, path: Path) -> Array:
+    """Make one exactly pure point of all that are too dilute to tell from it."""
+    for end, order in ((path.start, 1), (path.end, -1)):
+        if end.reason == PURE:
+            ordered = points[::order]
+            absent = int(ordered[0, 3] < ordered[0, 2])
+            impurity = (ordered[:, 2 + absent :: 2] - ordered[:, 3 - absent :: 2]).max(axis=1)
+            ordered = ordered[max(int((impurity > -27).argmax()) - 1, 0) :]
+            ordered[0, 2 + absent :: 2] = -math.inf
+            points = ordered[::order]
+    return points
+
+
+def follow(
+    conditions: Conditions, node: Array, limits: Limits, start: End, step: float = 0.1, across: bool = False
+) -> Path:
+    """The curve from a node along its tangent. It stops short of a critical point, unless it goes `across`."""
+    nodes = np.empty((_MOST_NODES, 2 * conditions.size))
+    nodes[0] = node
+    count, status = continuation.follow(
+        conditions.table, conditions.carried, nodes, limits.logarithms, step, conditions.can_merge + across
+    )
+    reason = (*LIMITS, PURE, CRITICAL, CLOSED, UNFINISHED)[status]
+    return Path(conditions, nodes[:count].copy(), start, End(reason))
+
+
+def follow_both_ways(conditions: Conditions, node: Array, limits: Limits) -> Path:
+    forward = follow(conditions, node, limits, End(CLOSED))
+    if forward.end.reason == CLOSED:
+        return forward
+    backward = follow(conditions, forward.reversed().nodes[-1], limits, End(CLOSED))
+    return backward.reversed().joined(forward)
+
+
+def concentrations(z: Array, molar_volume: float) -> Array:
+    """The log concentrations of a phase."""
+    return np.log(np.maximum(z, math.exp(continuation.TRACE)) / molar_volume)
+
+
+def fractions(phases: Array) -> Array:
+    """Mole fractions from log concentrations on the last axis. An absent component gets exactly 0."""
+    amounts = np.where(phases.max(axis=-1, keepdims=True) - phases > 200, 0.0, np.exp(phases))
+    return amounts / amounts.sum(axis=-1, keepdims=True)
+
+
+def molar_volumes(phases: Array) -> Array:
+    return 1 / np.exp(phases).sum(axis=-1)

@@ -1,0 +1,158 @@
+"""A binary's two-phase regions at one temperature or one pressure.
+
+Every region starts at a pure component, a critical point or a three-phase point. The first two
+are known beforehand, and each three-phase point that is met starts two more regions.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from covolume.core.dataset import Array
+from covolume.core.errors import NotConverged
+from covolume.equilibrium.curves.branches import packings
+from covolume.equilibrium.curves.conditions import LN_T, Conditions, Scheme, coefficients
+from covolume.equilibrium.curves.continuation import TRACE
+from covolume.equilibrium.curves.junctions import away_from, stable_start, stable_stretches
+from covolume.equilibrium.curves.loci import critical_paths, pure_critical
+from covolume.equilibrium.curves.merging import closed_at_critical, follow_from_critical
+from covolume.equilibrium.curves.paths import (
+    CLOSED,
+    CRITICAL,
+    LIMITS,
+    NEW_PHASE,
+    PURE,
+    UNFINISHED,
+    End,
+    Limits,
+    Path,
+    follow,
+    follow_both_ways,
+)
+from covolume.equilibrium.curves.projection import saturation_path
+from covolume.equilibrium.curves.rivals import rivals
+from covolume.properties.system import System
+
+AZEOTROPE = (2, 3, 4, 5)
+"""The form that is zero where two phases of a binary have the same composition."""
+
+_MOST_REGIONS = 20
+
+
+class _Start(NamedTuple):
+    point: Array
+    end: End
+
+
+def _pure_starts(system: System, fixed: int, value: float, limits: Limits) -> Iterator[_Start]:
+    pure = pure_critical(system)
+    for component in (0, 1) if pure.T[0] > pure.T[1] else (1, 0):
+        if value >= (pure.T, pure.P)[fixed][component] * (1 - 1e-9):
+            continue
+        floor = limits._replace(T_min=value) if fixed == LN_T else limits._replace(P_min=value)
+        path = saturation_path(system, component, floor)
+        if path.end.reason == UNFINISHED:
+            raise NotConverged(f"The vapour-pressure curve of {system.components[component]} was lost.")
+        if path.end.reason == LIMITS[2 * fixed]:
+            yield _Start(path.points[-1], End(PURE))
+
+
+def _critical_starts(system: System, fixed: int, value: float, limits: Limits) -> Iterator[_Start]:
+    for path in critical_paths(system, limits):
+        for node in path.crossings(coefficients((fixed,), 4), [math.log(value)])[0]:
+            yield _Start(np.concatenate((node[:4], node[2:4])), End(CRITICAL))
+
+
+def _same_start(start: _Start, path: Path) -> bool:
+    """Whether a path that has been followed ends here."""
+    last = path.points[-1]
+    if start.end.reason == PURE:
+        return path.end.reason == PURE and (last[2] > last[3]) == (start.point[2] > start.point[3])
+    mirrored = start.point[[0, 1, 4, 5, 2, 3]]
+    if start.end.reason == CRITICAL:
+        # By concentrations, since a trace's logarithm is ill-determined beside a pure critical point.
+        return path.end.reason == CRITICAL and np.allclose(np.exp(last), np.exp(mirrored), 1e-4, 1e-3)
+    return min(math.dist(last, start.point), math.dist(last, mirrored)) < 1e-4
+
+
+def _follow_region(conditions: Conditions, start: _Start, limits: Limits) -> Path | None:
+    if start.end.reason == CRITICAL:
+        if rivals(conditions.system, start.point[None])[0][0]:
+            return None
+        return follow_from_critical(conditions, start.point[:4], limits)
+    if start.end.rival is None:
+        trace = int(start.point[3] < start.point[2])
+        tangent = np.zeros(6)
+        tangent[2 + trace :: 2] = math.sqrt(0.5)
+        return follow(conditions, np.concatenate((start.point, tangent)), limits, start.end, -TRACE)
+    node = away_from(conditions, start.point, start.end.rival)
+    if node is None:
+        return Path(conditions, np.concatenate((start.point, start.point))[None], start.end, End(UNFINISHED))
+    return follow(conditions, node, limits, start.end, 0.02)
+
+
+def regions(system: System, fixed: int, value: float, limits: Limits) -> list[Path]:
+    """Every stable two-phase region where the variable `fixed`, T or P, has this value."""
+    conditions = Conditions(system, Scheme(2, ((fixed,),)))
+    starts = [*_pure_starts(system, fixed, value, limits), *_critical_starts(system, fixed, value, limits)]
+    paths: list[Path] = []
+    junctions: list[Array] = []
+    while starts:
+        start = starts.pop(0)
+        if any(_same_start(start, path) for path in paths):
+            continue
+        whole = _follow_region(conditions, start, limits)
+        if whole is None or (path := stable_start(whole)) is None:
+            continue
+        paths.append(closed_at_critical(path, ((fixed,),)))
+        if len(paths) > _MOST_REGIONS:
+            raise NotConverged("The diagram has more two-phase regions than can be told apart.")
+        last, rival = path.points[-1], path.end.rival
+        if rival is not None and all(math.dist(last[:2], known[:2]) > 1e-7 for known in junctions):
+            junctions.append(last)
+            for kept, left in ((last[2:4], last[4:]), (last[4:], last[2:4])):
+                starts.insert(0, _Start(np.concatenate((last[:2], kept, rival)), End(NEW_PHASE, left)))
+    return paths
+
+
+def region_kind(path: Path) -> str:
+    """A region is liquid-liquid if it leaves out the lightest of three phases, or is dense throughout."""
+    if PURE in (path.start.reason, path.end.reason):
+        return "vapor-liquid"
+    pure = pure_critical(path.conditions.system)
+    lighter = packings(path, path.nodes).min(axis=1)
+    is_liquid = lighter.min() > 2 * max(np.divide(pure.least_volume, pure.molar_volume))
+    for index, end in ((-1, path.end), (0, path.start)):
+        if end.rival is not None:
+            is_liquid = np.exp(end.rival) @ pure.least_volume < lighter[index]
+    return "liquid-liquid" if is_liquid else "vapor-liquid"
+
+
+def azeotropes(path: Path) -> list[Array]:
+    """The points of a region at which two phases of different density have one composition."""
+    inner = path.nodes[int(path.start.reason == CRITICAL) : len(path.nodes) - (path.end.reason == CRITICAL)]
+    return list(path._replace(nodes=inner).crossings(coefficients(AZEOTROPE, 6), [0.0])[0][:, :6])
+
+
+def azeotropic_paths(system: System, limits: Limits) -> list[Path]:
+    """The lines through the azeotropes of a ladder of isotherms."""
+    conditions, pure = Conditions(system, Scheme(2, (AZEOTROPE,))), pure_critical(system)
+    warming = coefficients((LN_T,), 6)
+    paths: list[Path] = []
+    for T in np.linspace(1.02 * limits.T_min, 0.98 * max(pure.T), 12).tolist():
+        for point in (point for region in regions(system, LN_T, T, limits) for point in azeotropes(region)):
+            known = (node for path in paths for node in path.crossings(warming, point[:1])[0])
+            if all(abs(node[1] - point[1]) > 1e-7 for node in known):
+                node = conditions.solve(point, warming)
+                if node is not None:
+                    paths.append(follow_both_ways(conditions, node, limits))
+    stretches = [stretch for path in paths for stretch in stable_stretches(path)]
+    composition = ((2, 3),)
+    return [
+        path
+        if path.end.reason == CLOSED
+        else closed_at_critical(closed_at_critical(path, composition).reversed(), composition)
+        for path in stretches
+    ]
