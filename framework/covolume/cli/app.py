@@ -12,7 +12,7 @@ import typer
 
 import covolume
 from covolume.cli.output import tell
-from covolume.core.errors import CovolumeError, NoSolution
+from covolume.core.errors import CovolumeError, CovolumeWarning, NoSolution
 
 # Each module has a function `command` or a Typer `app`, and imports heavy code only when it runs.
 COMMANDS = ("fit", "score", "compare", "predict", "diagram", "data", "reproduce", "batch", "plugins")
@@ -84,6 +84,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = show_once
+            warnings.simplefilter("always", CovolumeWarning)
             build_app()(_registry_first(sys.argv[1:] if arguments is None else arguments), "covolume")
     except CovolumeError as error:
         tell(f"Error: {error}")
