@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
 from typing import Any
 
-from covolume.core.errors import InputError
+from covolume.core.errors import InputError, PluginError
 from covolume.core.model import HelmholtzModel, VolumetricModel
 from covolume.core.parameter import CONSTANTS, Values
 from covolume.kernels.compiler import Kernel, compile_kernel, fingerprint, fixed_inputs_of, trace
@@ -61,6 +61,11 @@ class Equation:
 
     @cached_property
     def _traced(self) -> tuple[dict[Hashable, Any], tuple[int, ...]]:
+        return self._trace()
+
+    def _trace(self) -> tuple[dict[Hashable, Any], tuple[int, ...]]:
+        """What has been made for the equation's graph, and the positions in theta that it reads."""
+
         def build(theta: Any, state: Any) -> list[Symbol]:
             T, V_or_P, n, p = state[0], state[1], state[2:], self.layout.values(theta)
             if not self.is_helmholtz:
@@ -95,5 +100,9 @@ class Equation:
         if key not in made:
             with _LOCK:
                 if key not in made:
+                    # A global that the equation reads may have changed, in a notebook.
+                    if self._trace()[0] is not made:
+                        name = type(self.model).__name__
+                        raise PluginError(f"The equation of {name} has changed. Call covolume.model again.")
                     made[key] = make()
         return made[key]
