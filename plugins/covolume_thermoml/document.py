@@ -39,7 +39,7 @@ class Value(NamedTuple):
 
 
 class Property(NamedTuple):
-    """`rows` has the conditions and the value of each point; the value is None where only a limit is given."""
+    """`rows` has each point's conditions and value, which is None where only a limit is given."""
 
     quantity: Quantity
     presentation: str

@@ -14,6 +14,7 @@ import covolume as cv
 from covolume.host.registry import current_registry
 from covolume.io import cells
 from covolume.io.datasets import read_states
+from covolume.io.workbook import read_workbook
 
 SI = {"T": "K", "P": "Pa", "density": "kg/m3"}
 HEADER = ["T/K", "p/MPa", "ρ/(kg/m3)"]
@@ -189,9 +190,25 @@ def test_cells_of_a_workbook_mean_what_they_show(tmp_path):
     assert table(data).tolist() == [[300, 6.895e6, 700.5, 0.25, 0.75], [300, 13.8e6, 705, 0.25, 0.75]]
     rows[2][2] = (45000, "d-mmm")
     with pytest.raises(
-        cv.InputError, match=r"sheet 'Run', row 6, column 'ρ/\(kg/m3\)': '2023-03-15.* is not a number"
+        cv.InputError, match=r"sheet 'Run', row 6, column 'ρ/\(kg/m3\)': 'a date' is not a number"
     ):
         cv.read_data(save_workbook(tmp_path / "a.xlsx", Run=rows), ["C1", "C10"])
+
+
+def test_a_formula_without_a_result_is_no_empty_cell(tmp_path):
+    path = save_workbook(tmp_path / "a.xlsx", Run=[HEADER, [300, 1, 861], [300, 10, "=E5+7"]])
+    with pytest.raises(cv.InputError, match=r"row 6.*'=E5\+7' is not a number"):
+        cv.read_data(path, ["toluene"])
+
+
+def test_cells_of_a_workbook_agree_with_openpyxl(shared):
+    path = shared("files/as_found/binfit__VLE_data.xlsx")
+    (sheet,) = read_workbook(path.read_bytes())
+    for row, expected in zip(
+        sheet.rows, openpyxl.load_workbook(path, data_only=True).active.values, strict=True
+    ):
+        ours = {i: float(cell) if type(cell) is cells.Stored else cell for i, cell in enumerate(row) if cell}
+        assert ours == {i: value for i, value in enumerate(expected) if value is not None}
 
 
 def test_an_old_workbook(test_data):

@@ -41,29 +41,35 @@ LAYOUTS = {
     "two units": "t/°C,T/K,p/bar,p/MPa,ρ/(g/cm3),ρcalc/(g/cm3),t/s\n25,298.15,10,1,0.8629,0.86,1\n"
     "25,298.15,100,10,0.8697,0.87,2\n50,323.15,10,1,0.8395,0.84,3\n50,323.15,100,10,0.8476,0.85,4\n",
     "first row of a block": "T/K,p/MPa,ρ/kg m-3\n298.15,1,862.9\n,10,869.7\n323.15,1,839.5\n,10,847.6\n",
-    "own row of a block": "T/K,p/MPa,ρ/kg m-3\n298.15,,\n,1,862.9\n,10,869.7\n323.15,,\n,1,839.5\n,10,847.6\n",
+    "own row of a block": "T/K,p/MPa,ρ/kg m-3\n298.15,,\n,1,862.9\n,10,869.7\n323.15,,\n,1,839.5\n,10,847.6\n"
+    "",
     "first cell dropped": "T/K p/MPa ρ/kg·m-3\n298.15 1 862.9\n10 869.7\n323.15 1 839.5\n10 847.6\n",
     "blocks": "p/MPa,ρ/kg m-3\nT/K = 298.15\n1,862.9\n10,869.7\n\nT/K = 323.15\n1,839.5\n10,847.6\n",
     "blocks with headers": "T = 25 °C\np/MPa;ρ/kg m-3\n1;862,9\n10;869,7\n\n"
     "T = (50,00 ± 0,02) °C\np/MPa;ρ/kg m-3\n1;839,5\n10;847,6\n",
     "blocks in cells": "T/K,298.15\np/MPa,ρ/kg m-3\n1,862.9\n10,869.7\nT/K,323.15\n1,839.5\n10,847.6\n",
-    "bare block headings": "p/MPa,ρ/kg m-3\n298.15 K\n1,862.9\n10,869.7\nIsotherm 323.15 K\n1,839.5\n10,847.6\n",
-    "isobars": "T/K,ρ/kg m-3\np = 1 MPa\n298.15,862.9\n323.15,839.5\np = 10 MPa\n298.15,869.7\n323.15,847.6\n",
+    "bare block headings": "p/MPa,ρ/kg m-3\n298.15 K\n1,862.9\n10,869.7\nIsotherm 323.15 K\n1,839.5\n"
+    "10,847.6\n",
+    "isobars": "T/K,ρ/kg m-3\np = 1 MPa\n298.15,862.9\n323.15,839.5\np = 10 MPa\n298.15,869.7\n323.15,847.6\n"
+    "",
     "side by side": "T/K,p/MPa,ρ/kg m-3,,T/K,p/MPa,ρ/kg m-3\n298.15,1,862.9,,323.15,1,839.5\n"
     "298.15,10,869.7,,323.15,10,847.6\n",
     "blocks side by side": "p/MPa,ρ/kg m-3,p/MPa,ρ/kg m-3\nT = 298.15 K,,T = 323.15 K,\n"
     "1,862.9,10,847.6\n10,869.7,1,839.5\n",
-    "headings above sides": "298.15 K,,323.15 K,\np/MPa,ρ/kg m-3,p/MPa,ρ/kg m-3\n1,862.9,1,839.5\n10,869.7,10,847.6\n",
+    "headings above sides": "298.15 K,,323.15 K,\np/MPa,ρ/kg m-3,p/MPa,ρ/kg m-3\n1,862.9,1,839.5\n"
+    "10,869.7,10,847.6\n",
     "grid": "Density in kg/m3\np/MPa,25 °C,50 °C\n1,862.9,839.5\n10,869.7,847.6\n",
     "grid of isobars": "ρ/(kg/m3)\nT/K,p = 1 MPa,p = 10 MPa\n298.15,862.9,869.7\n323.15,839.5,847.6\n",
     "grid with a corner": "ρ/(kg/m3)\np/MPa \\ T/K,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
     "grid under its axis": "ρ/(kg/m3)\n,T/K,\np/MPa,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
     "grid with the axis beside": "ρ/(kg/m3)\np/MPa,T/K,\n,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
     "grid with the axis first": "T/K,298.15,323.15\np/MPa,ρ/(kg/m3),\n1,862.9,839.5\n10,869.7,847.6\n",
-    "grid under its quantity": "p/MPa,ρ/(kg/m3),\n,T = 298.15 K,T = 323.15 K\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid under its quantity": "p/MPa,ρ/(kg/m3),\n,T = 298.15 K,T = 323.15 K\n1,862.9,839.5\n10,869.7,847.6\n"
+    "",
     "grid with a units row": "p,298.15 K,323.15 K\nMPa,kg/m3,kg/m3\n1,862.9,839.5\n10,869.7,847.6\n",
     "grid in names": "p/MPa,ρ(298.15 K)/kg m-3,ρ(323.15 K)/kg m-3\n1,862.9,839.5\n10,869.7,847.6\n",
-    "one point a column": "T/K,298.15,298.15,323.15,323.15\np/MPa,1,10,1,10\nρ/(kg/m3),862.9,869.7,839.5,847.6\n",
+    "one point a column": "T/K,298.15,298.15,323.15,323.15\np/MPa,1,10,1,10\n"
+    "ρ/(kg/m3),862.9,869.7,839.5,847.6\n",
     "single spaces": "Density of toluene\nT [K] P [MPa] density [kg/m3]\n" + ROWS.replace(",", " "),
     "spaces and commas": "T / K   p / MPa   ρ / kg m-3\n" + ROWS.replace(",", "   ").replace(".", ","),
     "spaces and a units row": "T p rho\nK MPa kg/m3\n" + ROWS.replace(",", " "),
@@ -88,6 +94,10 @@ LAYOUTS = {
           1      862.9              839.5
          10      869.7              847.6
         """,
+    "grid with an empty corner": "ρ/(kg/m3)\n,25 °C,50 °C\n10 bar,862.9,839.5\n100 bar,869.7,847.6\n",
+    "grid of equations": "ρ/(kg/m3)\n,T = 25 °C,T = 50 °C\np = 1 MPa,862.9,839.5\np = 10 MPa,869.7,847.6\n",
+    "labels like headings": "mode,T/K,p/MPa,ρ/kg m-3\n" + "".join(f"P,{row}\n" for row in ROWS.split()),
+    "a remark after a row": TIDY.replace("869.7", "869.7  # twice"),
     "a stray quote": '"Second series\n' + TIDY,
     "a line break in a header": '"Temperature\n(K)","Pressure\n(MPa)","Density\n(kg/m3)"\n' + ROWS,
 }
@@ -152,6 +162,8 @@ def test_a_cell_that_is_no_number_is_an_error(row, column, text, read):
         ("ρ/(kg/m3)\np/MPa 298 K 310 K 323 K\n1 862.9 850 839.5\n10 869.7 847.6\n", "row 4 has fewer cells"),
         ("p/MPa,298.15,323.15\n1,862.9,839.5\n", "--column across="),
         (ROWS, "--column T=1"),
+        (LAYOUTS["blocks"].replace("T/K = 323.15", "Second, 323.15"), "row 6.*'Second' is not a number"),
+        (LAYOUTS["blocks"].replace("T/K = 323.15", "T 323.15"), "row 6 .* may open a new block"),
         ("", "is empty"),
         ("T/K,p/MPa,ρ/kg m-3\n", "no table with rows of numbers"),
     ],

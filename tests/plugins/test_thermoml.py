@@ -33,7 +33,7 @@ def compound(number):
 
 
 def block(result, variables, rows, phases=("Liquid", "Gas"), components=(1, 2), about="", beside=""):
-    """Each row has the variables' values and then the property's. `about` and `beside` add to the property."""
+    """A row has the variables' values, then the property's. `about` and `beside` add to the property."""
     name, phase, of = result
     identity = tag(
         "Property-MethodID", tag("PropertyGroup", tag("Group", tag("ePropName", name))), compound(of)

@@ -93,9 +93,8 @@ def _describe_set(data: Dataset, numbered: bool) -> None:
     for component in (find_component(name) for name in data.components if not UNNAMED.fullmatch(name)):
         if component.substance != component.name:
             cas = f" (CAS {component.cas})" if component.cas else ""
-            print(
-                f"{component.name} is {component.substance + cas or 'not a substance whose constants are known'}."
-            )
+            meaning = component.substance + cas or "not a substance whose constants are known"
+            print(f"{component.name} is {meaning}.")
     for note in data.reading.notes:
         print(note)
     fractions = (

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from covolume.io.captions import split_setting
@@ -137,13 +138,9 @@ def _belongs(cell: str, word: str, spread_out: bool) -> bool:
 
 def _place(line: str, columns: list[Piece]) -> Row | None:
     """The cells of a short line under the columns that they stand in, if spacing shows that."""
-    if len(line.split(" ")) == len(columns) and all(
-        b.start - a.end == 1 for a, b in zip(columns, columns[1:])
-    ):
+    if len(line.split(" ")) == len(columns) and all(b.start - a.end == 1 for a, b in pairwise(columns)):
         return tuple(line.split(" "))
-    lined_up = any(b.start - a.end > 1 for a, b in zip(columns, columns[1:])) or re.search(
-        r"^\s|\s\s\S", line
-    )
+    lined_up = any(b.start - a.end > 1 for a, b in pairwise(columns)) or re.search(r"^\s|\s\s\S", line)
     cells = [""] * len(columns)
     for piece in _pieces(line):
         overlaps = [min(piece.end, column.end) - max(piece.start, column.start) for column in columns]

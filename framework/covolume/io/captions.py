@@ -30,11 +30,14 @@ _RANGE_BEFORE = re.compile(r"\b(?:to|from|between|above|below|bis|von|critical|b
 _RANGE_AFTER = re.compile(r" ?(?:to\b|bis\b|-|\.\.\.?) ?\d| ?(?:to|bis) [TpP]\b")
 _AMBIENT = re.compile(r"\bat (?:atmospheric|ambient) pressure\b(?! and (?:up|at|high|elev))", re.I)
 _KINDS = {
-    "saturated": r"saturated[ -](?:liquid|vapou?r|densit)|saturation (?:densit|line|curve)|orthobaric|vapou?r pres",
+    "saturated": r"saturated[ -](?:liquid|vapou?r|densit)|saturation (?:densit|line|curve)|orthobaric|"
+    r"vapou?r pres",
     "bubble": r"bubble|points? de bulle|burbuja|bolha|siede(?:punkt|linie)",
     "dew": r"\bdew\b|ros[ée]e|roc[íi]o|orvalho|tau(?:punkt|linie)",
-    "critical": r"(?<![\w-])(?<!the )critical (?:points?|loc[iu]|line|curve|data)|the critical (?:loc|line|curve)",
-    "solid": r"solid.(?:liquid|fluid)|liquid.solid|(?:melting|freezing) (?:line|curve|points|temperatures)|liquidus",
+    "critical": r"(?<![\w-])(?<!the )critical (?:points?|loc[iu]|line|curve|data)|"
+    r"the critical (?:loc|line|curve)",
+    "solid": r"solid.(?:liquid|fluid)|liquid.solid|(?:melting|freezing) (?:line|curve|points|temperatures)|"
+    r"liquidus",
 }
 _OF = r"\b(?:of|for|von|de|do|da|del|du|di)\b"
 _LEAD = re.compile(
@@ -52,7 +55,12 @@ def settings_in(row: Row, number: int = 0) -> list[Setting]:
     cells = [(column, cell) for column, cell in enumerate(row) if cell]
     found = [(column, setting) for column, cell in cells for setting in _scan(cell)]
     texts = [cell for _, cell in cells if cell not in ("=", ":")]
-    if 2 <= len(texts) <= 3 and is_number(texts[1]) and not is_number(texts[-1] if len(texts) > 2 else ""):
+    if (
+        2 <= len(texts) <= 3
+        and not found
+        and is_number(texts[1])
+        and not is_number(texts[-1] if len(texts) > 2 else "")
+    ):
         joined = _scan(f"{texts[0].rstrip('=: ')} = {line_of(tuple(texts[1:]))}")
         found = [(cells[0][0], setting) for setting in joined] or found
     return [attrs.evolve(setting, column=column, row=number) for column, setting in found]

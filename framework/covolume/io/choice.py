@@ -39,7 +39,8 @@ def chosen(sets: Sequence[Dataset], source: str, options: Options) -> list[Datas
 def listing(sets: Sequence[Dataset]) -> str:
     lines = [
         f"  {data.reading.number}. {' + '.join(data.components)}: {len(data)} points "
-        f"({', '.join(sorted(data.kinds))}){f', sheet {data.reading.origin!r}' if data.reading.origin else ''}"
+        f"({', '.join(sorted(data.kinds))})"
+        + (f", sheet '{data.reading.origin}'" if data.reading.origin else "")
         for data in sets[:50]
     ]
     return "\n".join(lines + (["  ..."] if len(sets) > 50 else []))

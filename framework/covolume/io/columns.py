@@ -6,15 +6,17 @@ from functools import cached_property
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from covolume.core.dataset import Array
 from covolume.core.errors import InputError, warn
 from covolume.io.captions import Setting, quantities_in
-from covolume.io.cells import Row, cell_at, excerpt, is_number
+from covolume.io.cells import DASHES, Row, cell_at, excerpt, is_number
 from covolume.io.headings import FRACTIONS, MAPPED, NUMERIC, SI_UNITS, Heading
 from covolume.io.layout import Table, Unusable
 from covolume.io.numerals import Numbers, Numerals, marks_shown, not_a_number
 from covolume.io.options import Options
+from covolume.io.points import Mask, Texts, among
 from covolume.io.units import ATMOSPHERE, Conversion, conversion, si_unit, unwrapped
 
 _EXAMPLES = {"T": "K", "P": "MPa", "density": "kg/m3"}
@@ -48,10 +50,11 @@ class Columns:
     def _refuse_surplus(self, rows: list[Row], width: int) -> None:
         for index in (i for i, row in enumerate(rows) if len(row) > width):
             if any(map(is_number, rows[index][width:])) and is_number(rows[index][width - 1]):
+                line = excerpt(self.table.sheet.separator.join(rows[index]))
                 raise InputError(
-                    f"{self.table.place(self.table.row_number(index))}: '{excerpt(self.table.sheet.separator.join(rows[index]))}' "
-                    f"has {len(rows[index])} cells under a header of {width}. If a number is split at a comma, "
-                    "correct it; otherwise name the columns by number, as in --column T=1."
+                    f"{self.table.place(self.table.row_number(index))}: '{line}' has {len(rows[index])} "
+                    f"cells under a header of {width}. If a number is split at a comma, correct it; "
+                    "otherwise name the columns by number, as in --column T=1."
                 )
 
     @cached_property
@@ -116,6 +119,17 @@ class Columns:
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
 
+    def column_of(self, role: str) -> int | None:
+        found = [(heading.rank, column) for column, heading in self.headings.items() if heading.role == role]
+        return min(found)[1] if found else None
+
+    def labels(self, column: int) -> Texts:
+        """A column of names, each repeated over the empty cells of its block."""
+        cells = np.array(self.cells(column), dtype=object)
+        stated = ~among(cells, DASHES)
+        repeats = (stated[1:] & (cells[1:] == cells[:-1])).any()
+        return np.where(stated, cells, "") if repeats else cells[last_stated(stated)]
+
     def placer(self, column: int) -> Callable[[int], str]:
         return lambda index: self.table.place(self.table.row_number(index), column)
 
@@ -131,7 +145,7 @@ class Columns:
         wrong = next((index for index, unit in numbers.units.items() if not heading.accepts(unit)), None)
         if wrong is not None:
             raise not_a_number(self.placer(column)(wrong), self.rows[wrong][column])
-        return len(numbers.units) < np.count_nonzero(~np.isnan(numbers.values))
+        return len(numbers.units) < int(np.count_nonzero(~np.isnan(numbers.values)))
 
     def values(self, column: int, heading: Heading | None = None) -> Values:
         heading, numbers = heading or self.headings[column], self.numbers(column)
@@ -168,9 +182,14 @@ class Columns:
         example = " ".join(f"--unit {role}={unit}" for role, unit in units.items())
         return Unusable(
             f"{self.table.place()}: no unit is given for {', '.join(list(lacking)[:6])}, and a unit is never "
-            f"guessed.{''.join(dict.fromkeys(unknown))} Write the right ones in the header, or give them in the "
-            f"form {example} (in Python, units={units})."
+            f"guessed.{''.join(dict.fromkeys(unknown))} Write the right ones in the header, or give them in "
+            f"the form {example} (in Python, units={units})."
         )
+
+
+def last_stated(stated: Mask) -> NDArray[np.intp]:
+    """For each row, the nearest one at or above it that has a value."""
+    return np.maximum.accumulate(np.where(stated, np.arange(len(stated)), 0))
 
 
 def _example(role: str, values: Array) -> str:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 import numpy as np
@@ -24,7 +24,7 @@ from covolume.io.workbook import is_workbook, read_frame, read_workbook
 
 __all__ = ["States", "make_dataset", "read_data", "read_datasets", "read_states"]
 
-Source = str | os.PathLike[str] | pd.DataFrame | Dataset
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Dataset
 
 _SI_COLUMNS = {"T": "K", "P": "Pa", "density": "kg/m3", "u_density": "kg/m3"}
 
@@ -113,7 +113,8 @@ def _read(source: Source, options: Options) -> list[Dataset]:
         UNNAMED.fullmatch(name) for data in sets for name in data.components
     ):
         warn(
-            f"{_label(source)} does not name its components. Give each after -c (in Python, components=[...])."
+            f"{_label(source)} does not name its components. Give each after -c (in Python, "
+            "components=[...])."
         )
     return sets
 

@@ -80,7 +80,9 @@ def with_axes(lines: Sequence[Line], known_axis: str) -> tuple[list[Line], str]:
         down = own
         if pair := corner(own):
             down, axis = pair
-        elif (own and any(_condition(cell) != _condition(own) for cell in below)) or (own and known_axis and _condition(own) == _condition(known_axis)):
+        elif (own and any(_condition(cell) != _condition(own) for cell in below)) or (
+            own and known_axis and _condition(own) == _condition(known_axis)
+        ):
             down, axis = "", own
         elif above and (own or len(above) > 1):
             # Without a label of its own, the row continues the header that stands over its numbers.
@@ -97,6 +99,18 @@ def with_axes(lines: Sequence[Line], known_axis: str) -> tuple[list[Line], str]:
     return [line for line in rewritten if any(line.row)], axis
 
 
+def with_corner(line: Line, first: Row) -> Line:
+    """Names the empty corner of a grid after the unit of the cell below it, such as 10 bar."""
+    across = settings_in(line.row)
+    down = [setting for setting in settings_in(first) if not cell_at(line.row, setting.column)]
+    if len(across) < 2 or len(down) != 1 or down[0].column >= len(line.row):
+        return line
+    column, heading = down[0].column, down[0].heading
+    return line._replace(
+        row=(*line.row[:column], f"{heading.role} [{heading.unit}]", *line.row[column + 1 :])
+    )
+
+
 def _axis_in_title(lines: Sequence[Line], down: str) -> str:
     named = quantities_in(line_of(line.row) for line in lines[-5:])
     across = [f"{role} [{named[role].unit}]" for role in ("T", "P") if role in named and role != down]
@@ -106,7 +120,8 @@ def _axis_in_title(lines: Sequence[Line], down: str) -> str:
 def find_header(lines: Sequence[Line], options: Options, axis: str, width: int | None) -> Header | None:
     """The best header in these lines. With a `width`, columns that the user numbered need none."""
     near = lines[-_REACH:]
-    best, best_score = None, 0
+    best: Header | None = None
+    best_score = 0
     for stack in _stacks(near):
         header = _compose(stack, lines, options, axis)
         score = _score(header)
@@ -168,7 +183,7 @@ def _compose(stack: Sequence[Line], lines: Sequence[Line], options: Options, axi
         texts.append(" ".join(cell for cell in cells if cell not in DASHES))
         headings.append(_mapped(column, [texts[-1], *cells], heading, options, stack))
     used = tuple(line.position for line in stack)
-    if any(heading and heading.is_numeric for heading in headings):
+    if any(heading and heading.is_numeric and heading.role in CONDITIONS for heading in headings):
         others = [line for line in lines[-_REACH:] if line.position not in used]
         _add_grid_columns(texts, headings, settings, others, used[0])
     return Header(tuple(texts), tuple(headings), tuple(settings), used, axis)
@@ -197,11 +212,11 @@ def _joined(fragments: list[str], spanning: str) -> Heading | None:
         [f"{names[-1]} {spanning}", f"{spanning} {names[-1]}"] if spanning and (phase or not alone) else []
     )
     readings = [*spanned, *whole, *reversed(names)]
-    found = [parse_heading(f"{text} [{unwrapped(units[0])}]") for text in readings] if units else []
-    found = [h for h in found if h and (h.accepts(h.unit) or h.unit == "%")] + list(
-        map(parse_heading, readings)
-    )
-    known = [heading for heading in found if heading]
+    with_unit = [parse_heading(f"{text} [{unwrapped(units[0])}]") for text in readings] if units else []
+    known = [
+        heading for heading in with_unit if heading and (heading.accepts(heading.unit) or heading.unit == "%")
+    ]
+    known += [heading for text in readings if (heading := parse_heading(text))]
     if derived := next((heading for heading in known if heading.rank == DERIVED), None):
         return derived
     if spanned and not alone:

@@ -61,6 +61,19 @@ class Heading:
         return si_unit(unit) in allowed
 
 
+def label_of(heading: Heading, role: str = "") -> str:
+    """The column's label in a frame. While components have no names, a fraction's is like x_#1."""
+    role = role or heading.role
+    if role not in FRACTIONS:
+        return f"u_{role}" if heading.uncertainty else role
+    phase = "y" if role == "y" else "x"
+    prefix = (
+        f"u_{phase}" if heading.uncertainty else {"x": "w", "y": "wy"}[phase] if heading.by_mass else phase
+    )
+    named = heading.component.lstrip("#") if heading.index is None else ""
+    return f"{prefix}_{named or f'#{1 if heading.index is None else heading.index}'}"
+
+
 _BOUNDARY = re.compile(r"\s(?:in|en|em)\s|_in_|[\s/_,:;*-]+|(?=[(\[{°%])|(?<=[a-zρ])(?=[A-Z])")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _COVERAGE = re.compile(r"[,;(\[_ ]+k ?= ?([1-9](?:[.,]\d+)?)[)\]]?|[,;(\[ ]+95 ?%[^/()\[\]]*[)\]]?")
@@ -214,7 +227,7 @@ def _without_qualifiers(text: str, in_words: bool) -> tuple[str, set[str]]:
     """Takes words such as exp, calc and liquid off both ends, which leaves a symbol and a component."""
     phases = set(words.PHASES) - (set() if in_words else {"gas"})
     known = words.DERIVED | phases | (words.NEUTRAL - {"90", "fluid", "mix", "mixture"})
-    found = set()
+    found: set[str] = set()
     while True:
         text = text.strip(" _,/:.-")
         first = re.match(r"([a-z]{2,})(?:[ _,]+|$)", text, re.IGNORECASE)

@@ -10,7 +10,7 @@ from covolume.core.errors import InputError
 from covolume.io import vocabulary as words
 from covolume.io.captions import Setting, settings_in, split_setting
 from covolume.io.cells import DASHES, NUMBER, Row, Sheet, cell_at, excerpt, is_number, line_of
-from covolume.io.header import Header, Line, corner, find_header, with_axes
+from covolume.io.header import Header, Line, corner, find_header, with_axes, with_corner
 from covolume.io.headings import CONDITIONS, FRACTIONS, INDIRECT, parse_heading
 from covolume.io.options import Options
 from covolume.io.record import LeftOut
@@ -121,7 +121,8 @@ class Layout:
         if _is_aside(filled[0]) or sum(map(_is_value, filled)) < 2:
             return False
         texts = [cell for cell in filled if not is_number(cell)]
-        if any(_labels_a_row(cell) for cell in texts) or self._is_bare_axis(line):
+        labels = (i for i, cell in enumerate(line.row) if cell in texts and _labels_a_row(cell))
+        if not all(map(self._holds_text, labels)) or self._is_bare_axis(line):
             return False
         roles = [setting.heading.role for cell in texts for setting in split_setting(cell)[1]]
         if len(set(roles)) < len(roles) or (roles and any("=" in cell for cell in texts) and texts == filled):
@@ -130,7 +131,16 @@ class Layout:
             return True
         # After a gap, a row that begins with a word is part of the table only if more of the table follows.
         first = next(filter(None, (cell_at(line.row, i) for i in self._table.header.numeric_columns)), "")
-        return _is_value(first) or line.position == self._table.positions[-1] + 1
+        return _is_value(first) or self._table.positions[-1:] == [line.position - 1]
+
+    def _holds_text(self, column: int) -> bool:
+        """Whether the header makes this a column of text, in which a P or an x1 is just a label."""
+        header = self._table.header.texts if self._table else ()
+        above = self._pending[-1].row if self._pending else header
+        numeric = [
+            i for i, cell in enumerate(above) if (heading := parse_heading(cell)) and heading.is_numeric
+        ]
+        return len(numeric) > 1 and bool(cell_at(above, column)) and column not in numeric
 
     def _is_bare_axis(self, line: Line) -> bool:
         """Whether these numbers run across a grid, over an empty corner."""
@@ -150,6 +160,7 @@ class Layout:
     def _digest_pending(self, first: Line) -> None:
         known_axis = self.options.across or (self._table.header.axis if self._table else "")
         lines, axis = with_axes(self._pending, known_axis)
+        lines[-1:] = [with_corner(line, first.row) for line in lines[-1:]]
         width = None if self.tables else len(first.row)
         header = find_header(lines, self.options, axis or known_axis, width) if lines or width else None
         if header:

@@ -15,7 +15,7 @@ from covolume.io.options import Options
 
 _DIGITS = r"[-+]?[\d.,]*\d(?:[ '’]\d{1,3}(?!\d)(?:[.,]\d+)?)*\.?"
 _CELL = re.compile(
-    rf"(?P<digits>{_DIGITS})(?:(?:[eEdD]| ?[*x] ?10\^?)(?P<power>[-+]?\d{{1,3}}))?"
+    rf"(?:[TtPp] ?= ?)?(?P<digits>{_DIGITS})(?:(?:[eEdD]| ?[*x] ?10\^?)(?P<power>[-+]?\d{{1,3}}))?"
     r"(?: ?(?:±|\+/?-) ?(?P<spread>\d*[.,]?\d+)| ?\((?P<last>\d{1,3})\))? ?(?P<unit>[^\d\s.,+-].{0,20})?"
 )
 _GROUPED = {
@@ -96,7 +96,8 @@ class Numerals:
             return mark
         if not shown and not self.marks and self.separator == ";" and "." not in text:
             warn(
-                f"{place(row)}: '{cells[row]}' is read with a decimal comma. If not, say --given decimal=point."
+                f"{place(row)}: '{cells[row]}' is read with a decimal comma. If not, say --given "
+                "decimal=point."
             )
             return ","
         raise _ambiguous(place(row), cells[row])

@@ -105,8 +105,8 @@ def _map_column(options: Options, meaning: str, header: str) -> None:
         options.columns[header] = attrs.evolve(heading, rank=MAPPED)
     else:
         raise InputError(
-            f"--column {meaning}={header}: '{meaning}' is no quantity. Put the quantity first: T, P, density, "
-            "molar_volume, u_density, x1, y1, w1, x_NAME, kind, source, system, across or ignore."
+            f"--column {meaning}={header}: '{meaning}' is no quantity. Put the quantity first: T, P, "
+            "density, molar_volume, u_density, x1, y1, w1, x_NAME, kind, source, system, across or ignore."
         )
 
 

@@ -34,8 +34,8 @@ def doubts(data: Dataset, components: Sequence[Component]) -> Iterator[str]:
         yield _range("densities", density[~np.isnan(density)], "kg/m3", "density")
     elif too_dense.any():
         yield (
-            f"it has a liquid's density at {T[too_dense][0]:g} K and {P[too_dense][0]:g} Pa, above the critical "
-            "temperature. Check the units of T and P; --unit T=UNIT overrides a header."
+            f"it has a liquid's density at {T[too_dense][0]:g} K and {P[too_dense][0]:g} Pa, above the "
+            "critical temperature. Check the units of T and P; --unit T=UNIT overrides a header."
         )
 
 
@@ -53,7 +53,7 @@ def _spread_at_equal(keys: Array, values: Array) -> Array:
 
 
 def cannot_be_saturated(data: Dataset) -> bool:
-    """A liquid boils at one pressure: many at one temperature, or one at many, is a table of something else."""
+    """A liquid boils at one pressure, so many at one temperature, or one at many, are something else."""
     if len(data) < 4 or not np.isnan(data.y).all():
         return False
     by_temperature = _spread_at_equal(np.column_stack([data.T.round(0), data.x]), data.P) > 1.5

@@ -1,43 +1,28 @@
-"""Turns the rows of a table into points: fills blocks, tells kinds, and leaves out what is incomplete."""
+"""Turns the rows of a table into points: fills blocks, and leaves out what is incomplete."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 
 import attrs
 import numpy as np
 import pandas as pd
 
-from covolume.core.dataset import DENSITY_KINDS, KINDS, Array
-from covolume.core.errors import InputError, suggest, warn
-from covolume.io import vocabulary as words
-from covolume.io.captions import coverage_in, kind_in
-from covolume.io.cells import DASHES, excerpt, line_of
-from covolume.io.columns import Columns, Values
-from covolume.io.headings import FRACTIONS, PLAIN, Heading, Key
+from covolume.core.dataset import DENSITY_KINDS, Array
+from covolume.io.cells import excerpt, line_of
+from covolume.io.columns import Columns, Values, last_stated
+from covolume.io.headings import FRACTIONS, Heading, Key, label_of
+from covolume.io.kinds import kinds_of, stated_kinds
 from covolume.io.layout import Unusable, place_in
 from covolume.io.numerals import not_a_number
 from covolume.io.points import Mask, Texts, among, lacking
 from covolume.io.record import LeftOut
 from covolume.io.series import Series
+from covolume.io.uncertainties import uncertainties
 from covolume.io.units import si_unit
 
 AT, SERIES = "index in table", "series"
 """Columns that say where each point came from."""
-
-_FRACTION_PREFIXES = {("x", False): "x", ("x", True): "w", ("y", False): "y", ("y", True): "wy"}
-
-
-def label_of(heading: Heading, role: str = "") -> str:
-    """A fraction's column while its components have no names yet: x_methane, or x_#1."""
-    role = role or heading.role
-    prefix = (
-        f"u_{role}"
-        if heading.uncertainty
-        else _FRACTION_PREFIXES["x" if role == "z" else role, heading.by_mass]
-    )
-    named = heading.component if heading.index is None else ""
-    return f"{prefix}_{named or f'#{1 if heading.index is None else heading.index}'}"
 
 
 @attrs.define(slots=False)
@@ -63,16 +48,16 @@ class Rows:
         return frame.iloc[np.lexsort((order, block))].reset_index(drop=True)
 
     def _points_of(self, series: Series) -> pd.DataFrame:
-        self._check_columns(series)
         headings = {key: self.columns.headings[column] for key, column in series.columns.items()}
         headings |= {key: heading for key, (heading, _) in series.conditions.items()}
+        kind = kinds_of(self.columns, series, headings, self._stated_kinds)
+        self._check_columns(series, kind)
         values = {key: self.columns.values(column) for key, column in series.columns.items() if not key[2]}
         written = {key: ~np.isnan(value.array) for key, value in values.items()}
         carried = self._fill_down(series, values)
         values |= {key: Values(array, si_unit(h.unit)) for key, (h, array) in series.conditions.items()}
-        kind = self._kinds(series, headings)
         frame = self._measurements(values) | self._fractions(headings, values, kind)
-        frame |= dict(self._uncertainties(series, headings, values))
+        frame |= dict(uncertainties(self.columns, series, headings, values))
         has = self._presence(series, frame)
         if series.has("density") and series.has("y"):
             kind[(kind == "") & has["y"] & has["x"]] = "tie"
@@ -85,7 +70,7 @@ class Rows:
         phase = next(
             (heading.phase for key, heading in headings.items() if key == ("density", "", False)), ""
         )
-        extras = {"source": self.texts("source")} | (
+        extras = {"source": self._sources()} | (
             {"phase": np.full(len(kind), phase, dtype=object)} if phase else {}
         )
         table = {"kind": kind, **frame, AT: np.arange(len(kind))} | {
@@ -93,23 +78,18 @@ class Rows:
         }
         return pd.DataFrame({label: column[keep] for label, column in table.items()})
 
-    def _check_columns(self, series: Series) -> None:
+    def _check_columns(self, series: Series, kind: Texts) -> None:
         table = self.columns.table
-        found = f"Its columns are {', '.join(table.column_label(i) for i, text in enumerate(table.header.texts[:20]) if text)}."
+        found = ", ".join(table.column_label(i) for i, text in enumerate(table.header.texts[:20]) if text)
         for role, word, example in (("T", "temperature", "298.15 K"), ("P", "pressure", "1 atm")):
-            if series.has(role) or (role == "P" and series.has("density") and self._is_saturated(series)):
+            if series.has(role) or (role == "P" and (kind == "saturated-density").any()):
                 continue
-            saturated = (
-                ", or say --given kind=saturated-density" if role == "P" and series.has("density") else ""
-            )
+            saturated = role == "P" and series.has("density")
             raise Unusable(
-                f"{table.place()} has no {word}. {found} Name the column with --column {role}=HEADER, or give one "
-                f'value for all rows, as in --given {role}="{example}"{saturated}.'
+                f"{table.place()} has no {word}. Its columns are {found}. Name the column with --column "
+                f'{role}=HEADER, or give one value for all rows, as in --given {role}="{example}"'
+                f"{', or say --given kind=saturated-density' if saturated else ''}."
             )
-
-    def _is_saturated(self, series: Series) -> bool:
-        headings = {key: self.columns.headings[column] for key, column in series.columns.items()}
-        return bool((self._kinds(series, headings) == "saturated-density").any())
 
     def _fill_down(self, series: Series, values: dict[Key, Values]) -> set[Key]:
         """Repeats a condition that is written on the first row of its block only."""
@@ -121,18 +101,22 @@ class Rows:
         carried = set()
         for keys in filter(None, groups):
             stacked = np.column_stack([values[key].array for key in keys])
-            stated = ~np.isnan(stacked).all(axis=1)
+            stated = np.asarray(~np.isnan(stacked).all(axis=1))
             repeats = (stacked[1:] == stacked[:-1]).all(axis=1).any()
             worded = any(self.columns.numbers(series.columns[key]).worded for key in keys)
             if worded or not self._is_sparse(stated, bool(repeats)):
                 continue
-            source = self._last_stated(stated)
+            source = last_stated(stated)
             for key in keys:
                 values[key] = attrs.evolve(values[key], array=values[key].array[source])
                 label = self.columns.table.column_label(series.columns[key])
                 self.columns.notes.append(f"An empty cell of column {label} takes the value above it.")
             carried |= set(keys)
         return carried
+
+    @cached_property
+    def _stated_kinds(self) -> Texts | None:
+        return stated_kinds(self.columns)
 
     def _is_condition(self, series: Series, pressure: Key) -> bool:
         """Whether the pressure was set, as on an isobar, rather than measured."""
@@ -150,93 +134,9 @@ class Rows:
             and (2 * gaps >= len(stated) or (not repeats and gaps >= max(2, len(stated) / 4)))
         )
 
-    def _last_stated(self, stated: Mask) -> np.ndarray:
-        return np.maximum.accumulate(np.where(stated, np.arange(len(stated)), 0))
-
-    def column_of(self, role: str) -> int | None:
-        found = [
-            (heading.rank, column)
-            for column, heading in self.columns.headings.items()
-            if heading.role == role
-        ]
-        return min(found)[1] if found else None
-
-    def texts(self, role: str) -> Texts | None:
-        column = self.column_of(role)
-        return (
-            None
-            if column is None
-            else np.array([str(cell) for cell in self.columns.cells(column)], dtype=object)
-        )
-
-    def labels(self, column: int) -> Texts:
-        """A column of names, each repeated over the empty cells of its block."""
-        cells = np.array(self.columns.cells(column), dtype=object)
-        stated = ~among(cells, DASHES)
-        repeats = (stated[1:] & (cells[1:] == cells[:-1])).any()
-        return cells[self._last_stated(stated)] if not repeats else np.where(stated, cells, "")
-
-    @cached_property
-    def _stated_kinds(self) -> Texts | None:
-        column = self.column_of("kind")
-        if column is None:
-            return None
-        codes, texts = pd.factorize(self.labels(column))
-        kinds = ["" if text in DASHES else words.kind_of(text) or "?" for text in texts]
-        if "?" in kinds:
-            # A column called type may be about something else altogether.
-            if self.columns.headings[column].rank > PLAIN and not any(
-                len(t) > 1 and k not in "?" for t, k in zip(texts, kinds, strict=True)
-            ):
-                del self.columns.headings[column]
-                return None
-            text = texts[kinds.index("?")]
-            raise InputError(
-                f"{self.columns.placer(column)(int(np.argmax(codes == kinds.index('?'))))}: '{excerpt(text)}' is no "
-                f"kind of point. {suggest(text, sorted(KINDS))} To do without the column, say --column ignore={column + 1}."
-            )
-        return np.array([kind.replace("any", "") for kind in kinds], dtype=object)[codes]
-
-    def _kinds(self, series: Series, headings: Mapping[Key, Heading]) -> Texts:
-        """Each row's kind, as the table, the user, the headers or the captions say. Empty where none does."""
-        count, dense = len(self.columns.rows), series.has("density")
-        if not self.columns.options.measured:
-            return np.full(count, "", dtype=object)
-        hints = {heading.kind for heading in headings.values() if not heading.uncertainty} - {""}
-        phases = {heading.phase for heading in self.columns.headings.values() if heading.role == "density"}
-        hint = (
-            "saturated"
-            if {"liquid", "vapor"} <= phases
-            else max(hints, key=lambda h: h != "saturated", default="")
-        )
-        kinds = np.full(count, "", dtype=object)
-        for block in self.columns.table.blocks:
-            said = [kind for line in block.captions[-20:] if (kind := kind_in(line_of(line.row)))]
-            if said and not (dense and series.has("P")):
-                kinds[block.start :] = self._fitting(said[-1], series)
-        if self.columns.options.kind or hint:
-            kinds[:] = self.columns.options.kind or self._fitting(hint, series)
-        stated = self._stated_kinds
-        return kinds if stated is None else np.where(stated == "", kinds, stated)
-
-    def _fitting(self, hint: str, series: Series) -> str:
-        """The kind that a hint such as "saturated" stands for in a series with these columns."""
-        if series.has("density") and not series.has("y") and hint != "critical":
-            return "saturated-density" if hint in ("saturated", "bubble", "dew") else ""
-        if series.has("x") and series.has("y"):
-            return ""
-        if (
-            hint == "mixed"
-            and self._stated_kinds is None
-            and series.has("x", "z")
-            and not self.columns.options.kind
-        ):
-            warn(
-                f"{self.columns.table.place()} speaks of several kinds of point, and no column 'kind' tells them apart."
-            )
-        if hint == "saturated":
-            return "" if series.has(*FRACTIONS) else "vapor-pressure"
-        return "" if hint == "mixed" or (hint == "bubble" and series.has("y")) else hint
+    def _sources(self) -> Texts | None:
+        column = self.columns.column_of("source")
+        return None if column is None else np.array([*map(str, self.columns.cells(column))], dtype=object)
 
     @staticmethod
     def _measurements(values: Mapping[Key, Values]) -> dict[str, Array]:
@@ -261,7 +161,7 @@ class Rows:
             # Where every component has a column, a row of zeros is how some files say "not measured".
             zeros = len(fractions) > 1 and self._is_whole(stacked)
             present[role] = np.nansum(abs(stacked), axis=1) > 0 if zeros else ~np.isnan(stacked).all(axis=1)
-        # A dew point's composition is the vapour's, under whatever letter; z counts where nothing else is given.
+        # A dew point's composition is the vapour's under any letter. z counts where x and y are absent.
         uses = {"x": present["x"], "y": present["y"], "z": present["z"] & ~present["x"] & ~present["y"]}
         frame: dict[str, Array] = {}
         for role, fractions in phases.items():
@@ -278,59 +178,6 @@ class Rows:
         total = np.nansum(fractions, axis=1)
         return bool((total > 0).any() and np.median(total[total > 0]) > 0.99)
 
-    def _uncertainties(
-        self, series: Series, headings: Mapping[Key, Heading], values: Mapping[Key, Values]
-    ) -> Iterator[tuple[str, Array]]:
-        for key, quantity in values.items():
-            uncertain = (*key[:2], True)
-            heading = attrs.evolve(headings[key], uncertainty="standard")
-            if key[2] or heading.by_mass or heading.role == "z":
-                continue
-            if uncertain in series.columns:
-                heading = headings[uncertain]
-                if not heading.unit:
-                    heading = attrs.evolve(heading, unit=headings[key].unit)
-                found = self.columns.values(series.columns[uncertain], heading)
-                relative = headings[uncertain].unit in ("%", "relative") and not (
-                    heading.unit == "%" and key[0] in FRACTIONS
-                )
-            elif uncertain in values:
-                found, relative = (
-                    values[uncertain],
-                    headings[uncertain].unit == "%" and key[0] not in FRACTIONS,
-                )
-                heading = headings[uncertain]
-            elif quantity.spread is not None:
-                found, relative = Values(quantity.spread, quantity.si), False
-            else:
-                continue
-            u = found.array / self._coverage(heading)
-            if key[0] != "density":
-                yield (
-                    (label_of(heading) if key[0] in FRACTIONS else f"u_{key[0]}"),
-                    u * abs(quantity.array) if relative else u,
-                )
-            elif found.si == "kg/m3":
-                yield "u_density", u
-            elif relative or found.si == quantity.si:
-                with np.errstate(all="ignore"):
-                    yield (
-                        "ur_density",
-                        u if relative else np.where(quantity.array > 0, u / quantity.array, np.nan),
-                    )
-
-    def _coverage(self, heading: Heading) -> float:
-        if heading.uncertainty != "expanded" and not self.columns.options.coverage:
-            return 1.0
-        table = self.columns.table
-        factor = self.columns.options.coverage or heading.coverage
-        factor = factor or coverage_in([*table.title_lines, *table.footnotes[:20]]) or 2.0
-        self.columns.notes.append(
-            f"The uncertainty of {heading.role} is divided by k = {factor:g} to give a standard one "
-            "(--given k=VALUE changes that)."
-        )
-        return factor
-
     def _presence(self, series: Series, frame: Mapping[str, Array]) -> dict[str, Mask]:
         patterns = {"T": "T", "P": "P", "density": "density|molar_volume", "x": "[xw]_.*", "y": "w?y_.*"}
         has = {
@@ -344,11 +191,11 @@ class Rows:
         return has
 
     def _complete_rows(self, series: Series, kind: Texts, has: dict[str, Mask], written: Mask) -> Mask:
-        """The rows that make a point. The others are listed, and a word in place of a needed number is an error."""
+        """The rows that make a point. The others are listed; n/a for a needed number is an error."""
         table = self.columns.table
         single = among(kind, [*DENSITY_KINDS, "critical", ""])
         gaps = lacking(kind, has | {"x": has["x"] | (single & has["y"])})
-        keep = kind != "unsupported"
+        keep, filled = kind != "unsupported", written & self._own_cells(series)
         for index in np.flatnonzero(~keep):
             self.lost.append(self._left_out(int(index), "a kind of point that is not supported"))
         for role, faulty in gaps.items():
@@ -364,17 +211,22 @@ class Rows:
             reason = (
                 f"no value in column {table.column_label(columns[0])}" if columns else f"no value of {role}"
             )
-            own = [
-                c
-                for c in series.columns.values()
-                if all(c not in o.columns.values() for o in self.series if o is not series)
-            ]
-            filled = np.any([~np.isnan(self.columns.numbers(c).values) for c in own], axis=0) & written
             for index in np.flatnonzero(faulty & keep):
-                # A gap in a grid, or a row that only opens a block, loses no measurement.
-                (self.lost if filled[index] else self.left_out).append(self._left_out(int(index), reason))
+                item = self._left_out(int(index), reason)
+                if filled[index]:
+                    self.lost.append(item)
+                else:  # a gap in a grid, or a row that only opens a block, loses no measurement
+                    self.left_out.append(item._replace(text=""))
             keep &= ~faulty
         return keep
+
+    def _own_cells(self, series: Series) -> Mask:
+        """The rows with a number in a column that no other series shares."""
+        shared = {column for other in self.series if other is not series for column in other.columns.values()}
+        filled = np.full(len(self.columns.rows), False)
+        for column in set(series.columns.values()) - shared:
+            filled |= ~np.isnan(self.columns.numbers(column).values)
+        return filled
 
     def _left_out(self, index: int, reason: str) -> LeftOut:
         table = self.columns.table

@@ -43,8 +43,8 @@ def find_series(columns: Columns) -> list[Series]:
     for column in chosen:
         if columns.headings[column].rank == BY_UNIT:
             warn(
-                f"{columns.table.place(None, column)} is read as {columns.headings[column].role} because of its "
-                f"unit. If it is something else, say --column ignore={column + 1}."
+                f"{columns.table.place(None, column)} is read as {columns.headings[column].role} because of "
+                f"its unit. If it is something else, say --column ignore={column + 1}."
             )
     return series
 
@@ -123,7 +123,7 @@ def _same(columns: Columns, first: int, second: int) -> bool:
 
 
 def _grouped(columns: Columns, chosen: list[int]) -> list[Series]:
-    """A new series starts where a quantity comes again. What a series lacks, it shares with the one before."""
+    """A series starts where a quantity comes again, and shares what it lacks with the one before."""
     keys = {column: columns.headings[column].key for column in chosen}
     counts = Counter(keys.values())
     groups: list[dict[Key, int]] = [{}]
@@ -143,7 +143,7 @@ def _grouped(columns: Columns, chosen: list[int]) -> list[Series]:
 
 
 def _add_conditions(columns: Columns, series: list[Series]) -> None:
-    """Gives each series the conditions, from the user and from above each block, for which it has no column."""
+    """Gives each series the conditions, of the user and of each block, for which it has no column."""
     table, count = columns.table, len(columns.rows)
     taken = {key if key[2] else key[0] for key in series[0].columns}
     taken |= set(FRACTIONS) if taken & set(FRACTIONS) else set()
@@ -163,9 +163,9 @@ def _add_conditions(columns: Columns, series: list[Series]) -> None:
             if settings[0] in told:
                 warn(f"{table.place()} has a column of {key[0]}, so the value of --given is not used.")
             continue
-        for change, setting in zip(changes, _spread(settings, series, key in was_spread), strict=True):
+        for change, own in zip(changes, _spread(settings, series, key in was_spread), strict=True):
             change[key].append(
-                (start, columns.heading_of(settings[0]), columns.value_of(setting) if setting else np.nan)
+                (start, columns.heading_of(settings[0]), columns.value_of(own) if own else np.nan)
             )
         was_spread |= {key} if len(settings) > 1 else set()
     for one, change in zip(series, changes, strict=True):
@@ -211,12 +211,12 @@ def _check_distinct(columns: Columns, series: list[Series]) -> None:
         name = ("u_" if key[2] else "") + key[0] + (f"_{key[1]}" if key[1] != "" else "")
         raise InputError(
             f"{columns.table.place()}: columns {columns.table.column_label(one)} and "
-            f"{columns.table.column_label(other)} may both hold {name}. Choose one, with --column {name}={one + 1} "
-            f"or --column {name}={other + 1}."
+            f"{columns.table.column_label(other)} may both hold {name}. Choose one, with --column "
+            f"{name}={one + 1} or --column {name}={other + 1}."
         )
     unplaced = columns.table.sheet.unplaced.intersection(columns.table.positions)
     if unplaced:
         raise InputError(
-            f"{columns.table.place(columns.table.sheet.numbers[min(unplaced)])} has fewer cells than the table has "
-            "columns, and its spacing does not show which are empty. Put a dash in each empty cell."
+            f"{columns.table.place(columns.table.sheet.numbers[min(unplaced)])} has fewer cells than the "
+            "table has columns, and its spacing does not show which are empty. Put a dash in each empty cell."
         )

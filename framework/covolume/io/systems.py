@@ -95,11 +95,11 @@ def _names_in_columns(rows: Rows, points: pd.DataFrame, fractions: int) -> dict[
     numbered = sorted(
         (h.index or 0, column) for column, h in rows.columns.headings.items() if h.role == "name"
     )
-    system = rows.column_of("system")
+    system = rows.columns.column_of("system")
     columns = [column for _, column in numbered] or ([] if system is None else [system])
     if not columns:
         return {}
-    cells = pd.DataFrame({column: rows.labels(column)[points[AT]] for column in columns})
+    cells = pd.DataFrame({column: rows.columns.labels(column)[points[AT]] for column in columns})
     groups: dict[Names, list[np.ndarray]] = {}
     for key, chosen in cells.groupby(columns, sort=False).indices.items():
         texts = [
@@ -109,8 +109,9 @@ def _names_in_columns(rows: Rows, points: pd.DataFrame, fractions: int) -> dict[
         if not names or any(map(is_number, names)):
             if cells[columns[0]].nunique() > 1:
                 warn(
-                    f"{rows.columns.table.place(None, columns[0])} does not name the components of every row, so all "
-                    f"rows are read as one system. To take some of them, say --pick {columns[0] + 1}=VALUE."
+                    f"{rows.columns.table.place(None, columns[0])} does not name the components of every "
+                    "row, so all rows are read as one system. To take some of them, say --pick "
+                    f"{columns[0] + 1}=VALUE."
                 )
             return {}
         groups.setdefault(tuple(_spelling(name) for name in names), []).append(chosen)
@@ -149,16 +150,35 @@ def _named_by(block: Block, rows: Rows, before: list[Names]) -> list[Names]:
         line for line in block.captions if not line_of(line.row).startswith("#") and not settings_in(line.row)
     ]
     if block.start and notes and not explained:
+        text = line_of(notes[-1].row)
+        place = f"{rows.columns.table.place(notes[-1].number)} ('{excerpt(text)}')"
+        if re.search(r"\d", text) and _in_blocks(rows):
+            raise InputError(
+                f"{place} may open a new block, but is not understood. Write it like T = 323.15 K, or put "
+                "# before it if it is a remark."
+            )
         warn(
-            f"{rows.columns.table.place(notes[-1].number)} ('{excerpt(line_of(notes[-1].row))}') is passed over, and the "
-            "rows on both sides of it are read as one set. To take some of them, say --pick rows=FIRST-LAST."
+            f"{place} is passed over, and the rows on both sides of it are read as one set. To take some of "
+            "them, say --pick rows=FIRST-LAST."
         )
     return before
+
+
+def _in_blocks(rows: Rows) -> bool:
+    """Whether some condition comes from lines of text among or above the rows, not from a header."""
+    table = rows.columns.table
+    stated = {setting for block in table.blocks for setting in block.settings} - {*table.header.settings}
+    return any(setting.heading.key in rows.series[0].conditions for setting in stated)
 
 
 def _spelling(name: str) -> str:
     """One spelling for TOLUENE, Toluene and toluene."""
     found = find_component(name)
+    if (
+        re.fullmatch(r"([A-Za-z]{1,2}\d+)+[A-Za-z]?", name)
+        and found.cas == find_component(name.upper()).cas != ""
+    ):
+        found = find_component(name.upper())
     return found.substance if found.substance.casefold() == found.name.casefold() else found.name
 
 
@@ -181,7 +201,7 @@ def _system(rows: Rows, points: pd.DataFrame, stated: Names, soft: bool) -> Syst
     for i, component in enumerate(components):
         if mass := options.molar_masses.get(component.key):
             components[i] = attrs.evolve(component, constants={**component.constants, "M": mass})
-    labels = {}
+    labels: dict[str, str] = {}
     for label, prefix, reference in _fraction_columns(points):
         position = (
             int(reference[1:]) - first if reference.startswith("#") else position_of(reference, components)
@@ -225,7 +245,8 @@ def _overruled(slots: list[str | None], wanted: Sequence[Component], place: str)
         return slots
     if any(is_substance(name) for name, position in zip(names, positions, strict=True) if position is None):
         warn(
-            f"{place} speaks of {' + '.join(names)}, and is read as {' + '.join(c.name for c in wanted)}, as -c says."
+            f"{place} speaks of {' + '.join(names)}, and is read as {' + '.join(c.name for c in wanted)}, as "
+            "-c says."
         )
     return [None] * len(slots)
 
@@ -245,8 +266,9 @@ def _filled(
         slots = [*slots, None]
     if not fractions and (len(slots) > 1 or (slots == [None] and len(others) > 1)):
         raise Unusable(
-            f"{place} has no column of fractions, which a mixture of {' + '.join(known or [c.name for c in others])} needs. "
-            "Name it with --column x1=HEADER, or give one value for all rows, as in --given x1=0.25."
+            f"{place} has no column of fractions, which a mixture of "
+            f"{' + '.join(known or [c.name for c in others])} needs. Name it with --column x1=HEADER, or "
+            "give one value for all rows, as in --given x1=0.25."
         )
     if None in slots and others and len(others) != slots.count(None):
         raise Unusable(

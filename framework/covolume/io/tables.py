@@ -13,13 +13,13 @@ from covolume.io.captions import settings_in
 from covolume.io.cells import Sheet, excerpt, is_number, line_of
 from covolume.io.columns import Columns
 from covolume.io.header import column_names
-from covolume.io.headings import FRACTIONS, SI_UNITS, Heading
+from covolume.io.headings import FRACTIONS, SI_UNITS, Heading, label_of
 from covolume.io.layout import Layout, Table, Unusable, place_in, transposed
 from covolume.io.options import Options, comparable
 from covolume.io.plausibility import cannot_be_saturated, doubts, repeats_disagree
 from covolume.io.points import among, complete
 from covolume.io.record import Column, LeftOut, Reading
-from covolume.io.rows import AT, SERIES, Rows, label_of
+from covolume.io.rows import AT, SERIES, Rows
 from covolume.io.series import find_series
 from covolume.io.systems import UNNAMED, Names, System, find_systems
 from covolume.io.units import si_unit
@@ -64,7 +64,8 @@ def read_sheets(sheets: Sequence[Sheet], file: str, options: Options) -> list[Da
     for layout in layouts:
         if layout.tables and len(layout.strays) > 2:
             warn(
-                f"{file}, {place_in(layout.sheet, layout.strays[0].number)}: {len(layout.strays)} rows of numbers have no header that is understood, and are left out."
+                f"{file}, {place_in(layout.sheet, layout.strays[0].number)}: {len(layout.strays)} rows of "
+                "numbers have no header that is understood, and are left out."
             )
     if not found:
         asked = ", ".join(f"{name}={'|'.join(options.filters[name])}" for name in used)
@@ -107,8 +108,8 @@ def _no_table(file: str, layouts: list[Layout]) -> InputError:
         advice = 'If its numbers head the columns of a grid, say what they are, as in --column across="T/K".'
     else:
         advice = (
-            "Say what the columns hold, by header or by number, as in --column T=1 --column P=2 --column density=3, "
-            "and give any unit that is not written, as in --unit T=K."
+            "Say what the columns hold, by header or by number, as in --column T=1 --column P=2 --column "
+            "density=3, and give any unit that is not written, as in --unit T=K."
         )
     place = place_in(layout.sheet, layout.strays[0].number)
     return InputError(
@@ -137,7 +138,7 @@ def _read_table(
 
 
 def _filtered(points: pd.DataFrame, rows: Rows, used: set[str]) -> pd.DataFrame:
-    """Applies the filters on rows, on the sheet, and on columns that the data set does not keep as numbers."""
+    """Applies the filters on rows, on the sheet, and on columns other than kind, T and P."""
     table = rows.columns.table
     for name, values in rows.columns.options.filters.items():
         matching = [
@@ -152,7 +153,7 @@ def _filtered(points: pd.DataFrame, rows: Rows, used: set[str]) -> pd.DataFrame:
         elif name == "sheet" and not matching:
             keep = np.full(len(table.positions), comparable(table.sheet.name) in map(comparable, values))
         elif matching and not (heading and heading.role in ("kind", "T", "P")):
-            cells = rows.labels(matching[0])
+            cells = rows.columns.labels(matching[0])
             wanted = {_plain_value(value) for value in values}
             keep = among(cells, [cell for cell in set(cells) if _plain_value(cell) in wanted])
         else:
@@ -181,8 +182,8 @@ def _dataset(system: System, rows: Rows) -> Dataset:
         index, series = int(points[AT].iloc[row]), rows.series[int(points[SERIES].iloc[row])]
         wanted = system.labels.get(label, {"molar_volume": "density"}.get(label, label))
         for column in series.columns.values():
-            if _frame_label(columns.headings[column]) == wanted:
-                return f"{table.place(table.row_number(index), column)} ('{excerpt(columns.rows[index][column])}')"
+            if label_of(columns.headings[column]) == wanted:
+                return f"{columns.placer(column)(index)} ('{excerpt(columns.rows[index][column])}')"
         return table.place(table.row_number(index))
 
     frame = complete(system.components, points.drop(columns=[AT, SERIES]), locate, measured=measured)
@@ -201,14 +202,8 @@ def _dataset(system: System, rows: Rows) -> Dataset:
     return data
 
 
-def _frame_label(heading: Heading) -> str:
-    if heading.role in FRACTIONS:
-        return label_of(heading)
-    return f"u_{heading.role}" if heading.uncertainty else heading.role
-
-
 def _check_meaning(data: Dataset, rows: Rows, reading: Reading, assumed: bool) -> None:
-    """Without a density, T and P are taken for saturation points: but not if the density was only overlooked."""
+    """T and P alone are saturation points, but not if the density was only overlooked."""
     table = rows.columns.table
     unread = [
         i
@@ -230,7 +225,8 @@ def _check_meaning(data: Dataset, rows: Rows, reading: Reading, assumed: bool) -
     if unread and not rows.columns.options.filters and len(data) <= 200_000 and repeats_disagree(data):
         example = table.header.texts[unread[0]] or unread[0] + 1
         warn(
-            f"{table.place()} has quite different densities at equal states. If its rows are of several fluids, "
+            f"{table.place()} has quite different densities at equal states. If its rows are of several "
+            "fluids, "
             f'take one, as in --pick "{excerpt(str(example))}={excerpt(rows.columns.rows[0][unread[0]])}".'
         )
 
@@ -245,7 +241,8 @@ def _described(rows: Rows, system: System) -> tuple[Column, ...]:
     read |= {
         i
         for i, h in columns.headings.items()
-        if h.role == "name" or (rows.column_of(h.role) == i and h.role in ("kind", "source", "system"))
+        if h.role == "name"
+        or (rows.columns.column_of(h.role) == i and h.role in ("kind", "source", "system"))
     }
     described = []
     for i, text in enumerate(columns.table.header.texts):

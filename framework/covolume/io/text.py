@@ -30,6 +30,7 @@ _CODE_PAGES = (
     "big5",
 )
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_REMARK = re.compile(r'(?<=\d) +#(?![^\n]{0,300}(?:[,;\t|]\d|"))[^\n]*')
 _BARE_NUMBER = re.compile(NUMBER)
 
 
@@ -40,6 +41,8 @@ def read_text(content: bytes) -> Sheet:
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:4000])) > 20:
         raise InputError("It is neither text nor a workbook, and no reader plugin knows its format.")
     check_size("rows", text.count("\n"), MAX_ROWS)
+    if " #" in text:
+        text = _REMARK.sub("", text)
     lines = text.removesuffix("\n").split("\n")
     declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE)
     separator = declared[1] if declared and declared[1] != '"' else _find_separator(_sample(lines))

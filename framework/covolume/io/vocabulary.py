@@ -44,14 +44,14 @@ PHRASES = [
 ]
 NEUTRAL = _words(
     "exp expt exptl experiment experimental experimentale meas measured obs observed gemessen mesure mesuree "
-    "medida medido misurata out abs absolute absolut absolue absoluta assoluta mass molar amount value values "
-    "point of the in de di du del total phase fluid mixture mix 90 its90"
+    "medida medido misurata out abs absolute absolut absolue absoluta assoluta mass molar amount value "
+    "values point of the in de di du del total phase fluid mixture mix 90 its90"
 )
 DERIVED = _words(
-    "calc cal calcd calculated calculee calculada calcolata berechnet model modelled fit fitted pred predicted "
-    "eos pr srk saft tait refprop coolprop lit literature ref reference dev deviation diff difference delta δ "
-    "residual resid aad ard excess e ex partial apparent reduced r ambient room atmospheric barometric set "
-    "setpoint nominal target drop range min max allowance tolerance calibration"
+    "calc cal calcd calculated calculee calculada calcolata berechnet model modelled fit fitted pred "
+    "predicted eos pr srk saft tait refprop coolprop lit literature ref reference dev deviation diff "
+    "difference delta δ residual resid aad ard excess e ex partial apparent reduced r ambient room "
+    "atmospheric barometric set setpoint nominal target drop range min max allowance tolerance calibration"
 )
 GAUGE = _words("gauge gage rel relative relativa manometrica manometrique g")
 PHASES = _meanings(
@@ -65,11 +65,14 @@ KIND_HINTS = _meanings(
     solid="melt melting fus fusion freezing sle solid",
 )
 LABELS = _meanings(
-    kind="kind type typ tipo art transition boundary pointtype datatype typeofpoint phasetransition transitiontype",
-    source="source sources sourcedoi doi ref reference references citation author authors quelle fonte fuente",
+    kind="kind type typ tipo art transition boundary pointtype datatype typeofpoint phasetransition "
+    "transitiontype",
+    source="source sources sourcedoi doi ref reference references citation author authors quelle fonte "
+    "fuente",
     system="system systeme sistema mixture mischung gemisch melange mezcla mistura miscela binary",
-    name="comp component compound substance fluid species solvent stoff substanz komponente composant compose "
-    "componente compuesto composto sustancia substancia sostanza fluide fluido componentname compoundname",
+    name="comp component compound substance fluid species solvent stoff substanz komponente composant "
+    "compose componente compuesto composto sustancia substancia sostanza fluide fluido componentname "
+    "compoundname",
 )
 
 _POINTS = _meanings(
