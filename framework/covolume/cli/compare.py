@@ -2,13 +2,15 @@ from typing import Annotated
 
 import typer
 
-from covolume.cli import modelling
+from covolume.cli import modelling, publishing
 from covolume.cli.modelling import Objectives, Sources
-from covolume.cli.output import JsonFlag, print_json, print_table
+from covolume.cli.output import JsonFlag, print_json
 from covolume.cli.reading import Columns, Components, Given, Pick, Units, load_datasets
+from covolume.cli.results import print_shown
 
 
 def command(
+    context: typer.Context,
     data: Sources,
     components: Components = None,
     models: Annotated[
@@ -16,6 +18,12 @@ def command(
         typer.Option("--model", "-m", metavar="NAME", help="By default, all that suit the data."),
     ] = None,
     objective: Objectives = None,
+    cross_validate: Annotated[
+        str | None,
+        typer.Option(metavar="GROUP", help="What to leave out: isotherm, composition, source or none."),
+    ] = None,
+    report: publishing.Report = None,
+    exports: publishing.Exports = None,
     units: Units = None,
     columns: Columns = None,
     given: Given = None,
@@ -24,12 +32,16 @@ def command(
 ) -> None:
     """Fit every model that suits the data, and rank them by AICc."""
     from covolume.regression.comparison import compare
+    from covolume.regression.display import comparison_table
 
+    outputs = publishing.Outputs(None, report, exports or ())
+    outputs.check(data, is_comparison=True)
     datasets = load_datasets(data, components, units, columns, given, pick)
-    comparison = compare(datasets, models or None, objective=modelling.objective_weights(objective))
+    by = cross_validate != "none" and (cross_validate or True)
+    weights = modelling.objective_weights(objective)
+    comparison = compare(datasets, models or None, objective=weights, cross_validate=by)
     if as_json:
         print_json(comparison.to_list())
-        return
-    frame = comparison.frame
-    print_table(list(frame.columns), frame.itertuples(index=False))
-    print(f"\nRMSD, bias and largest deviation are in {comparison[0].statistics['unit']}.")
+    else:
+        print_shown(comparison_table(comparison))
+    outputs.write(comparison, context)

@@ -2,25 +2,39 @@ from typing import Annotated
 
 import typer
 
-from covolume.cli import modelling
+from covolume.cli import modelling, publishing
 from covolume.cli.modelling import ModelName, Objectives, ParameterSources, Settings, Sources
 from covolume.cli.output import JsonFlag, print_json
 from covolume.cli.reading import Columns, Components, Given, Pick, Units, load_datasets
-from covolume.cli.results import print_result
+from covolume.cli.results import diagnostics, print_result
 
 
 def command(
+    context: typer.Context,
     data: Sources,
     model: ModelName = None,
     components: Components = None,
     parameters: ParameterSources = None,
     settings: Settings = None,
-    free: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A parameter to fit, by whole or base name.")
-    ] = None,
+    free: publishing.Free = None,
     objective: Objectives = None,
-    optimizer: Annotated[str | None, typer.Option(metavar="NAME", help="By default, least-squares.")] = None,
+    loss: publishing.LossName = None,
+    optimizer: publishing.OptimizerName = None,
+    optimizer_options: publishing.OptimizerOptions = None,
+    bootstrap: Annotated[
+        int | None, typer.Option(metavar="N", help="Take the uncertainty from N fits to resampled points.")
+    ] = None,
+    seed: publishing.Seed = None,
+    cross_validate: Annotated[
+        str | None,
+        typer.Option(metavar="GROUP", help="Predict each isotherm, composition or source from the rest."),
+    ] = None,
+    groupings: publishing.Groupings = None,
     out: Annotated[str | None, typer.Option(metavar="FILE", help="Save the fit as JSON.")] = None,
+    report: publishing.Report = None,
+    exports: publishing.Exports = None,
+    workers: publishing.WorkerCount = None,
+    scheduler: publishing.Scheduler = None,
     units: Units = None,
     columns: Columns = None,
     given: Given = None,
@@ -30,17 +44,30 @@ def command(
     """Fit a model to measurements."""
     from covolume.regression.data import components_of
     from covolume.regression.fitting import fit
+    from covolume.regression.groups import checked_grouping
+    from covolume.regression.parallel import default_workers
+    from covolume.regression.resampling import check_bootstrap
 
-    modelling.check_writable(out)
+    outputs = publishing.Outputs(out, report, exports or ())
+    outputs.check(data)
+    groupings = [checked_grouping(by) for by in groupings or ()]
+    cross_validate = cross_validate and checked_grouping(cross_validate)
+    if bootstrap is not None:
+        check_bootstrap(bootstrap, seed or 0)
+    method = publishing.chosen_optimizer(optimizer, optimizer_options, seed)
     datasets = load_datasets(data, components, units, columns, given, pick)
     system = modelling.build_system(model, components_of(datasets), parameters, settings)
     weights = modelling.objective_weights(objective)
-    result = fit(system, datasets, objective=weights, optimizer=optimizer, free=free or None)
-    if out and result.converged:
-        result.save(out)
+    with default_workers(publishing.chosen_workers(workers, scheduler)):
+        result = fit(system, datasets, objective=weights, optimizer=method, free=free or None, loss=loss)
+        if bootstrap and result.converged:
+            result = result.bootstrap(bootstrap, seed=seed or 0)
+        tested = result.cross_validate(cross_validate) if cross_validate and result.converged else None
+    extras = diagnostics(result, groupings, tested)
     if as_json:
-        print_json(result.to_dict())
+        print_json(result.to_dict() | extras)
     else:
-        print_result(result)
+        print_result(result, groupings, tested)
+    (outputs if result.converged else outputs.set_aside()).write(result, context, extras, tested)
     if not result.converged:
         raise typer.Exit(1)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _UNITS = {"T": "K", "P": "Pa", "density": "kg/m3", "molar_volume": "m3/mol", "excess_volume": "m3/mol"}
 _UNITS |= {"isothermal_compressibility": "1/Pa", "thermal_expansion": "1/K"}
+_SPREAD = ("_stderr", "_low", "_high")
+_UNITS |= {f"density{suffix}": "kg/m3" for suffix in _SPREAD}
 
 
 def command(
@@ -39,6 +41,10 @@ def command(
         typer.Option("-x", metavar="X1,X2,...", help="Mole fractions. The last may be left out."),
     ] = None,
     phase: Annotated[str, typer.Option(help="stable, liquid or vapor.")] = "stable",
+    interval: Annotated[
+        bool, typer.Option("--interval", help="Add a saved fit's confidence interval.")
+    ] = False,
+    level: Annotated[float, typer.Option(help="The confidence level of --interval.")] = 0.95,
     units: Units = None,
     columns: Columns = None,
     given: Given = None,
@@ -50,6 +56,8 @@ def command(
     files = list(files or ())
     if model is None and files and (not parameters or modelling.is_saved_fit(files[0])):
         model = files.pop(0)
+    if interval and (model is None or not modelling.is_saved_fit(model) or parameters or settings):
+        raise InputError("--interval needs a saved fit as it is, with no --parameters or --set.")
     system = modelling.build_system(model, components, parameters, settings)
     if len(files) > 1 or (files and (T or P or x)):
         raise InputError("Give the states either in one file, or with -T, -P and -x.")
@@ -60,6 +68,8 @@ def command(
     else:
         states = _grid(T, P, x, system)
     rows = _predictions(system, states, phase)
+    if interval and model:
+        rows = _with_intervals(rows, model, system, states, phase, level)
     if as_json:
         content = {"model": system.name, "components": system.components, "points": rows}
         print_json(content | (rows[0] if len(rows) == 1 else {}))
@@ -68,6 +78,7 @@ def command(
     names = [
         name for name in rows[0] if any(row[name] for row in rows) and (name != "x" or len(rows[0]["x"]) > 1)
     ]
+    names = [name for name in names if name.startswith("density") or not name.endswith(_SPREAD)]
     cells = (
         [",".join(f"{f:g}" for f in row[n]) if n == "x" else row[n] or None for n in names] for row in rows
     )
@@ -112,3 +123,27 @@ def _predictions(system: System, states: tuple[Any, ...], phase: str) -> list[di
         dict(zip(columns, row, strict=True))
         for row in zip(*(c.tolist() for c in columns.values()), strict=True)
     ]
+
+
+def _with_intervals(
+    rows: list[dict[str, Any]], path: str, system: System, states: tuple[Any, ...], phase: str, level: float
+) -> list[dict[str, Any]]:
+    """With each property's standard error and interval after it."""
+    from covolume.regression.result import load
+
+    names = [name for name in rows[0] if name in _UNITS and name not in ("T", "P")]
+
+    def properties(fitted: System) -> list[Any]:
+        part = fitted.subset(system.components)
+        return [getattr(part, name)(*states, phase) for name in names]
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        _, *spread = load(path).propagate(properties, level=level)
+    widened: list[dict[str, Any]] = [{} for _ in rows]
+    for i, row in enumerate(rows):
+        for name, value in row.items():
+            widened[i][name] = value
+            for suffix, values in zip(_SPREAD, spread, strict=True) if name in names else ():
+                widened[i][name + suffix] = float(values[names.index(name), i])
+    return widened

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 from covolume.cli.output import print_table
 
 if TYPE_CHECKING:
+    from covolume.core.table import Table
     from covolume.properties.system import System
+    from covolume.regression.resampling import CrossValidation
     from covolume.regression.result import FitResult
-
-_MOST_ROWS = 40
 
 
 def describe_substances(system: System) -> list[str]:
@@ -23,24 +24,59 @@ def describe_substances(system: System) -> list[str]:
     ]
 
 
-def print_result(result: FitResult) -> None:
-    content, figures = result.to_dict(), result.statistics
+def diagnostics(
+    result: FitResult, groupings: Sequence[str], tested: CrossValidation | None
+) -> dict[str, Any]:
+    """What the options add to the JSON."""
+    extras: dict[str, Any] = {"cross_validation": tested.to_dict()} if tested else {}
+    if groupings:
+        extras["statistics_by"] = {by: result.statistics_by(by).to_dict("records") for by in groupings}
+    return extras
+
+
+def print_shown(table: Table) -> None:
+    from covolume.regression.display import cell_text
+
+    if table.rows:
+        print_table(list(table.rows[0]), ([cell_text(cell) for cell in row.values()] for row in table.rows))
+    for note in table.notes:
+        print(note)
+
+
+def print_result(
+    result: FitResult, groupings: Sequence[str] = (), tested: CrossValidation | None = None
+) -> None:
+    from covolume.core.table import Table
+    from covolume.regression import display
+
+    figures, points = result.statistics, result.points
     print(f"{result.model.name} on {figures['points']} points")
     print(*(f"  {line}" for line in describe_substances(result.model)), sep="\n")
     verdict = "" if not result.free else ", converged" if result.converged else ", NOT converged"
     print(f"\n{result.objective} = {result.value:.6g}{verdict}, {figures['failed']} failed points")
+    _print_figures(figures, *display.shown_unit(result))
+    if listed := display.listed_parameters(result):
+        print()
+        print_shown(display.parameter_table(result, listed))
+    tables = []
+    if len(datasets := result.to_dict()["datasets"]) > 1:
+        sums = [{"name": d["name"], "points": d["points"], "sum": f"{d['sum']:.6g}"} for d in datasets]
+        tables.append(Table("By data set", sums))
+    tables += [display.statistics_table(f"By {by}", result.statistics_by(by), result) for by in groupings]
+    if figures["failed"]:
+        tables.append(display.points_table("Points with no answer", result, points["reason"] != "", 40))
+    if points["outlier"].any():
+        tables.append(display.points_table("Outliers, which were not dropped", result, points["outlier"], 5))
+    if tested:
+        tables.append(display.statistics_table(f"With each {tested.by} left out", tested.frame, result))
+    for table in tables:
+        print(f"\n{table.title}:")
+        print_shown(table)
+    if tested:
+        _print_figures(tested.statistics, *display.shown_unit(result))
+
+
+def _print_figures(figures: Mapping[str, Any], size: float, unit: str) -> None:
     if figures["rmsd"] is not None:
-        size, unit = (1e6, "MPa") if figures["unit"] == "Pa" else (1.0, figures["unit"])
         rmsd, bias, largest = (f"{figures[key] / size:.4g}" for key in ("rmsd", "bias", "max_deviation"))
         print(f"RMSD {rmsd}, bias {bias}, largest {largest} {unit}; AAD {figures['aad_percent']:.4g} %")
-    shown = result.parameters
-    if len(shown) > _MOST_ROWS:
-        shown = {name: shown[name] for name in result.free}
-    if shown:
-        print()
-        rows = ([name, f"{e.value:.10g}", e.stderr, e.unit, e.origin] for name, e in shown.items())
-        print_table(["parameter", "value", "stderr", "unit", "origin"], rows)
-    for key in ("datasets", "failures"):
-        if len(content[key]) > (key == "datasets"):
-            print()
-            print_table(list(content[key][0]), (list(row.values()) for row in content[key][:_MOST_ROWS]))

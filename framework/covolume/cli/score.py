@@ -1,17 +1,23 @@
-from covolume.cli import modelling
+import typer
+
+from covolume.cli import modelling, publishing
 from covolume.cli.modelling import ModelName, Objectives, ParameterSources, Settings, Sources
 from covolume.cli.output import JsonFlag, print_json
 from covolume.cli.reading import Columns, Components, Given, Pick, Units, load_datasets
-from covolume.cli.results import print_result
+from covolume.cli.results import diagnostics, print_result
 
 
 def command(
+    context: typer.Context,
     data: Sources,
     model: ModelName = None,
     components: Components = None,
     parameters: ParameterSources = None,
     settings: Settings = None,
     objective: Objectives = None,
+    groupings: publishing.Groupings = None,
+    report: publishing.Report = None,
+    exports: publishing.Exports = None,
     units: Units = None,
     columns: Columns = None,
     given: Given = None,
@@ -21,11 +27,16 @@ def command(
     """Show a model's deviations from measurements, without fitting."""
     from covolume.regression.data import components_of
     from covolume.regression.fitting import score
+    from covolume.regression.groups import checked_grouping
 
+    outputs = publishing.Outputs(None, report, exports or ())
+    outputs.check(data)
+    groupings = [checked_grouping(by) for by in groupings or ()]
     datasets = load_datasets(data, components, units, columns, given, pick)
     system = modelling.build_system(model, components_of(datasets), parameters, settings)
     result = score(system, datasets, objective=modelling.objective_weights(objective))
     if as_json:
-        print_json(result.to_dict())
+        print_json(result.to_dict() | diagnostics(result, groupings, None))
     else:
-        print_result(result)
+        print_result(result, groupings)
+    outputs.write(result, context)

@@ -11,7 +11,6 @@ import attrs
 
 from covolume.core.component import Component
 from covolume.core.errors import InputError, PluginError, warn
-from covolume.core.files import write_atomically
 from covolume.core.parameter import ParameterSet
 from covolume.host.components import position_of
 from covolume.host.registry import Entry, current_registry
@@ -142,10 +141,10 @@ def _remedy(entry: Entry) -> str:
     return f"it came from {entry.distribution} {entry.version}, so run `pip install {requirement}`"
 
 
-def write_saved_fit(path: str | os.PathLike[str], content: Mapping[str, Any]) -> None:
+def saved_fit_text(content: Mapping[str, Any]) -> str:
     whole = {"format": FORMAT, "format_version": FORMAT_VERSION, **content}
     whole = json.loads(json.dumps(strict(whole), default=str))
-    write_atomically(path, readable(whole | {"checksum": _checksum(whole)}) + "\n")
+    return readable(whole | {"checksum": _checksum(whole)}) + "\n"
 
 
 def read_saved_fit(path: str | os.PathLike[str]) -> SavedFit:
@@ -169,6 +168,8 @@ def read_saved_fit(path: str | os.PathLike[str]) -> SavedFit:
         raise InputError(f"The saved fit {path} is damaged: {fault}.") from None
     if content["checksum"] != _checksum(content):
         warn(f"{path} was edited or damaged after it was saved, so its statistics may not suit its values.")
+    if not content["converged"]:
+        warn(f"The fit in {path} did not converge.")
     return SavedFit(os.fspath(path), content)
 
 

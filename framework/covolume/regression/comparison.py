@@ -2,25 +2,25 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, overload
 
 import attrs
-import numpy as np
 import pandas as pd
 
 from covolume.core.dataset import DENSITY_KINDS, Dataset
 from covolume.core.errors import CovolumeError, InputError, progress, warn
-from covolume.core.model import HelmholtzModel
-from covolume.host.components import find_component
-from covolume.host.registry import create, current_registry, recording
-from covolume.properties.system import System
-from covolume.regression import fitting
+from covolume.host.registry import current_registry
+from covolume.io.strict_json import strict
+from covolume.regression import display, figures, fitting
 from covolume.regression.data import as_datasets, components_of
-from covolume.regression.freeing import free_positions
-from covolume.regression.result import FitResult, make_result
+from covolume.regression.groups import checked_grouping
+from covolume.regression.ranking import aicc, suits
+from covolume.regression.resampling import CrossValidation
+from covolume.regression.result import FitResult
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class Ranked:
     """One model's row: its fit and AICc, or the reason that it has none. It answers for its fit too."""
 
@@ -28,6 +28,33 @@ class Ranked:
     fit: FitResult | None = None
     aicc: float = math.inf
     error: str | None = None
+    _by: str | bool = True
+
+    @cached_property
+    def cross_validation(self) -> CrossValidation | None:
+        """Computed when it is first wanted. None where the data have only one group to leave out."""
+        if self.fit is None or not self._by:
+            return None
+        try:
+            return self.fit.cross_validate(self._by if isinstance(self._by, str) else None)
+        except CovolumeError:
+            return None
+
+    @property
+    def note(self) -> str:
+        """In a few words, whatever speaks against this row."""
+        if self.fit is None:
+            return self.error or ""
+        failed, tested = self.fit.statistics["failed"], self.cross_validation
+        unpredicted = tested.statistics["failed"] if tested else 0
+        notes = dict.fromkeys(self.fit.parameters[name].note for name in self.fit.free)
+        remarks = [
+            not self.fit.converged and "not converged",
+            not self.fit.free and "not fitted",
+            *(note and f"a parameter is {note}" for note in notes),
+            unpredicted > failed and f"{unpredicted} left-out points have no answer",
+        ]
+        return "; ".join(remark for remark in remarks if remark)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "fit" or self.fit is None:
@@ -60,53 +87,74 @@ class Comparison(Sequence[Ranked]):
 
     @property
     def frame(self) -> pd.DataFrame:
+        """A row for each model. `cv_rmsd` is the RMSD of left-out points."""
+
         def cells(row: Ranked) -> dict[str, Any]:
             figures = row.fit.statistics if row.fit else {}
             return {
                 "model": row.name,
                 "parameters": len(row.fit.free) if row.fit else None,
                 "aicc": row.aicc if row.fit else None,
-                **{
-                    key: figures.get(key)
-                    for key in ("rmsd", "aad_percent", "bias", "max_deviation", "failed")
-                },
-                "note": row.error or (" ".join(row.fit.warnings) if row.fit else ""),
+                "value": row.fit.value if row.fit else None,
+                "rmsd": figures.get("rmsd"),
+                "cv_rmsd": row.cross_validation.statistics["rmsd"] if row.cross_validation else None,
+                **{key: figures.get(key) for key in ("aad_percent", "bias", "max_deviation", "failed")},
+                "note": row.note,
             }
 
-        return pd.DataFrame([cells(row) for row in self.rows])
+        return pd.DataFrame([cells(row) for row in self.rows]).astype({"cv_rmsd": float})
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of each model's RMSD, fitted and cross-validated."""
+        return figures.plot_comparison(self)
+
+    def _repr_html_(self) -> str:
+        return display.table_html(display.comparison_table(self))
 
     def to_list(self) -> list[dict[str, Any]]:
         """What `--json` prints."""
         statistics = dict.fromkeys(("points", "failed", "rmsd", "aad_percent"))
         empty = {"components": list(self.components), "converged": False, "parameters": {}}
         empty |= {"objective": {"name": None, "value": None}, "statistics": statistics}
-        return [
+        rows = [
             {
                 "model": row.name,
                 **(row.fit.to_dict() if row.fit else empty),
                 "aicc": row.aicc,
+                "cross_validation": row.cross_validation and row.cross_validation.to_dict(),
                 "error": row.error,
             }
             for row in self.rows
         ]
+        return list(strict(rows))
 
 
-def compare(data: Any, models: Sequence[Any] | None = None, *, objective: Any = None) -> Comparison:
+def compare(
+    data: Any,
+    models: Sequence[Any] | None = None,
+    *,
+    objective: Any = None,
+    cross_validate: str | bool = True,
+) -> Comparison:
     """Fit each model, and rank them by AICc. By default, every installed model that suits the data.
 
     A model with nothing of its own to fit, such as `pr` on a pure fluid, is scored as it stands.
     One that fails gets a row with its reason, and one that fails at some points ranks after the rest.
+
+    cross_validate: what to leave out for the column `cv_rmsd`, as in `FitResult.cross_validate`, or False.
     """
+    if isinstance(cross_validate, str):
+        checked_grouping(cross_validate)
     datasets = as_datasets(data)
     components = components_of(datasets)
     registry = current_registry()
     if models is None:
-        models = [name for name in registry.names("model") if _suits(name, datasets, components)]
+        models = [name for name in registry.names("model") if suits(name, datasets)]
     models = [models] if isinstance(models, str) else list(models)
     for name in models:
         if isinstance(name, str) and name not in registry.names("model"):
             registry.provider("model", name)
-    rows = [_ranked(model, datasets, objective) for model in models]
+    rows = [_ranked(model, datasets, objective, cross_validate) for model in models]
     if not any(row.fit for row in rows):
         causes = " ".join(dict.fromkeys(row.error or "" for row in rows[:3]))
         raise InputError(f"No model could be fitted to these data. {causes}")
@@ -116,40 +164,12 @@ def compare(data: Any, models: Sequence[Any] | None = None, *, objective: Any = 
     return Comparison(tuple(rows), tuple(components))
 
 
-def _suits(name: str, datasets: Sequence[Dataset], components: Sequence[str]) -> bool:
-    try:
-        model = create("model", name)
-    except CovolumeError:
-        return True  # Its row will show the fault.
-    try:
-        model.check_components([find_component(component) for component in components])
-    except InputError:
-        return False
-    return isinstance(model, HelmholtzModel) or all(data.kinds <= DENSITY_KINDS for data in datasets)
-
-
-def _ranked(model: Any, datasets: list[Dataset], objective: Any) -> Ranked:
-    name = model if isinstance(model, str) else getattr(model, "__name__", type(model).__name__)
-    name = model.name if isinstance(model, System) else name
+def _ranked(model: Any, datasets: list[Dataset], objective: Any, by: str | bool) -> Ranked:
+    name = fitting.label_of(model)
     if sum(map(len, datasets)) > 2000 or not all(data.kinds <= DENSITY_KINDS for data in datasets):
         progress(f"Fitting {name}")
     try:
-        with recording() as plugins:
-            scorer = fitting.prepare(model, datasets, objective)
-            free = free_positions(scorer, None, constants=False)
-            scorer, search = fitting.optimise(scorer, free) if free else (fitting.as_it_stands(scorer), None)
-        result = make_result(scorer, search, plugins)
+        result = fitting.fit_or_score(model, datasets, objective=objective, constants=False)
     except CovolumeError as error:
         return Ranked(name, error=str(error))
-    return Ranked(name, result, _aicc(result))
-
-
-def _aicc(result: FitResult) -> float:
-    """Akaike's criterion for small samples, with the spread of the errors as one more parameter."""
-    evaluation = result._scorer.evaluate(result.model.parameters.vector)
-    n, k = len(evaluation.residuals), len(result.free) + 1
-    if n <= k + 1:
-        return math.inf
-    # Absolute values imply Laplace's distribution, and squares the normal one.
-    power = 2 if evaluation.absolute.all() else 1
-    return float(power * n * np.log(max(evaluation.terms.mean(), 1e-300)) + 2 * k * n / (n - k - 1))
+    return Ranked(name, result, aicc(result), by=by)

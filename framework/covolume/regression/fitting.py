@@ -40,6 +40,7 @@ def fit(
     model: a system from `covolume.model`, or what that takes as a name.
     data: a data set, anything that `read_data` takes, or a list of these.
     objective: a name or object, or a dict of weights by these. The default suits the data.
+    optimizer: a name or object, or a name with its options: ("multistart", {"seed": 1}).
     free: whole names, or base names, which free what the data touch. By default, the model's choice.
     loss: "huber" or "cauchy", in place of the squares, so that outliers pull less.
     """
@@ -62,6 +63,39 @@ def score(model: Any, data: Any, *, objective: Any = None) -> FitResult:
     return _warned(make_result(as_it_stands(scorer), None, plugins))
 
 
+def fit_or_score(
+    model: Any,
+    data: Any,
+    *,
+    objective: Any = None,
+    optimizer: Any = None,
+    free: str | Sequence[str] | None = None,
+    loss: str | None = None,
+    constants: bool = True,
+) -> FitResult:
+    """A fit, or a score where there is nothing to fit. It leaves the result's warnings to the caller."""
+    with recording() as plugins:
+        scorer = prepare(model, data, objective)
+        positions = free_positions(scorer, free, constants)
+        scorer, search = (
+            optimise(scorer, positions, optimizer, loss) if positions else (as_it_stands(scorer), None)
+        )
+    return make_result(scorer, search, plugins)
+
+
+def label_of(model: Any) -> str:
+    if isinstance(model, str | System):
+        return model if isinstance(model, str) else model.name
+    return str(getattr(model, "__name__", type(model).__name__))
+
+
+def make_optimizer(optimizer: Any) -> tuple[str, Optimizer]:
+    """From a name, class or object, perhaps in a pair with a dict of its options."""
+    choice, options = optimizer if isinstance(optimizer, tuple) else (optimizer, {})
+    choice = DEFAULT_OPTIMIZER if choice is None else choice
+    return label_of(choice), create("optimizer", choice, **options)
+
+
 def prepare(model: Any, data: Any, objective: Any) -> Scorer:
     datasets = as_datasets(data, model.components if isinstance(model, System) else None)
     system = model if isinstance(model, System) else binding.model(model, components_of(datasets))
@@ -81,9 +115,7 @@ def optimise(
     scorer: Scorer, free: Sequence[int], optimizer: Any = None, loss: str | None = None
 ) -> tuple[Scorer, Search]:
     """The scorer of the fitted system, and how the search went."""
-    choice = DEFAULT_OPTIMIZER if optimizer is None else optimizer
-    method: Optimizer = create("optimizer", choice)
-    name = choice if isinstance(choice, str) else type(method).__name__
+    name, method = make_optimizer(optimizer)
     _check_enough(scorer, free)
     loss = None if loss is None else check_loss(loss)
     released = scorer.system.parameters.released(free, FITTED).with_numbers([], [])

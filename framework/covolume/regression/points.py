@@ -103,14 +103,15 @@ def dataset_labels(scorer: Scorer) -> list[str]:
     return [name if names.count(name) == 1 else f"{name} ({i + 1})" for i, name in enumerate(names)]
 
 
-def statistics_of(points: pd.DataFrame) -> Statistics:
+def statistics_of(points: pd.DataFrame, quantity: str | None = None) -> Statistics:
     """Of the densities if there are any, and else of the pressures. Failed points are counted apart."""
     has_densities = "calculated_density" in points and points["kind"].isin(DENSITY_KINDS).any()
-    quantity, unit = ("density", "kg/m3") if has_densities else ("P", "Pa")
-    solved = points[points["reason"] == ""]
-    measured = solved[quantity].to_numpy(dtype=float)
-    deviations = np.asarray(solved.get(f"calculated_{quantity}", np.nan), dtype=float) - measured
-    known = np.isfinite(deviations)
+    quantity = quantity or ("density" if has_densities else "P")
+    unit = "kg/m3" if quantity == "density" else "Pa"
+    solved = points["reason"].to_numpy() == ""
+    measured = points[quantity].to_numpy(dtype=float)
+    deviations = np.asarray(points.get(f"calculated_{quantity}", np.nan), dtype=float) - measured
+    known = solved & np.isfinite(deviations)
     deviations, measured = deviations[known], measured[known]
     figures: dict[str, float | None] = dict.fromkeys(("rmsd", "aad_percent", "bias", "max_deviation"))
     if known.any():
@@ -121,5 +122,5 @@ def statistics_of(points: pd.DataFrame) -> Statistics:
             "max_deviation": float(np.max(abs(deviations))),
         }
     return Statistics(
-        points=len(points), failed=len(points) - len(solved), **figures, quantity=quantity, unit=unit
+        points=len(points), failed=int((~solved).sum()), **figures, quantity=quantity, unit=unit
     )

@@ -14,11 +14,14 @@ from numpy.typing import ArrayLike
 
 from covolume.core.dataset import Array
 from covolume.core.errors import InputError, suggest
+from covolume.core.files import write_atomically
 from covolume.host.registry import Entry
-from covolume.io.saved_fit import read_saved_fit, write_saved_fit
+from covolume.io.saved_fit import read_saved_fit, saved_fit_text
 from covolume.properties.system import System
-from covolume.regression import loading, saving
+from covolume.regression import display, figures, loading, resampling, saving
 from covolume.regression.curvature import from_jacobian
+from covolume.regression.groups import checked_grouping, groups_of, statistics_by_group
+from covolume.regression.parallel import Workers
 from covolume.regression.points import Statistics, point_table, statistics_of
 from covolume.regression.problem import FitProblem
 from covolume.regression.record import Record, Search, make_record
@@ -160,6 +163,37 @@ class FitResult:
         spread = self._uncertainty.propagate(of_vector, table.vector, np.where(sizes > 0, sizes, 1.0), level)
         return Prediction(*(part if part.ndim else float(part) for part in spread))
 
+    def bootstrap(self, samples: int = 200, *, seed: int = 0, workers: Workers = None) -> "FitResult":
+        """The same fit, with its uncertainty from so many fits to resampled points.
+
+        workers: a number of processes or a Dask scheduler's address. The answer does not depend on it.
+        """
+        resampling.check_bootstrap(samples, seed)
+        search = self._record.search
+        if search is None or not self.converged:
+            raise InputError(f"There can be no bootstrap, since {self._why_no_uncertainty()}.")
+        spread = resampling.bootstrap(self._scoring, search, self._uncertainty, samples, seed, workers)
+        return attrs.evolve(self, stated=spread)
+
+    def cross_validate(self, by: str | None = None, *, workers: Workers = None) -> resampling.CrossValidation:
+        """Leave out each "isotherm", "composition" or "source" in turn, fit the rest, and predict it.
+
+        By default compositions, for the densities of three mixtures or more, and otherwise isotherms.
+        """
+        return resampling.cross_validate(self._scoring, self._record.search, self.points, by, workers)
+
+    def statistics_by(self, by: str) -> pd.DataFrame:
+        """The statistics of each "isotherm", "composition", "source", "dataset" or "kind"."""
+        groups = groups_of(self.points, self.model.components, by)
+        return statistics_by_group(self.points, groups, checked_grouping(by), self.statistics["quantity"])
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the measurements against the model, and of their deviations."""
+        return figures.plot_result(self)
+
+    def _repr_html_(self) -> str:
+        return display.result_html(self)
+
     @property
     def outliers(self) -> pd.DataFrame:
         """The rows of `points` that lie far from the rest. They count in the fit like any other."""
@@ -191,11 +225,15 @@ class FitResult:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write JSON that `covolume.load` reads, and that serves as `parameters=`."""
-        write_saved_fit(path, saving.saved_content(self))
+        write_atomically(path, saved_fit_text(saving.saved_content(self)))
 
     @property
     def _free(self) -> list[int]:
         return list(self._record.search.free) if self._record.search else []
+
+    @cached_property
+    def _scoring(self) -> Scorer:
+        return self._scorer or loading.restored_scorer(self.model, self.points, self._record)
 
     @cached_property
     def _uncertainty(self) -> Uncertainty:
@@ -250,8 +288,8 @@ def make_result(scorer: Scorer, search: Search | None, plugins: Sequence[Entry])
     evaluation = scorer.evaluate(scorer.system.parameters.vector)
     points = point_table(scorer, evaluation)
     name = " + ".join(w.name if w.weight == 1 else f"{w.weight:g} {w.name}" for w in scorer.objectives)
-    figures = scorer.value(evaluation), statistics_of(points), evaluation.residuals, points
-    return FitResult(scorer.system, name, *figures, make_record(scorer, search, plugins), scorer)
+    outcome = scorer.value(evaluation), statistics_of(points), evaluation.residuals, points
+    return FitResult(scorer.system, name, *outcome, make_record(scorer, search, plugins), scorer)
 
 
 def load(path: str | os.PathLike[str], **objects: Any) -> FitResult:

@@ -1,0 +1,40 @@
+"""How many digits a table needs, so that whoever types it in gets the same fit."""
+
+import math
+
+from covolume.core.errors import CovolumeError
+from covolume.properties.parameters import ASSUMED, TIED
+from covolume.regression.points import point_table, statistics_of
+from covolume.regression.result import Estimate, FitResult
+
+_FEWEST, _ALL = 5, 17
+_TOLERANCE = 1e-4
+
+
+def needed_parameters(result: FitResult) -> dict[str, Estimate]:
+    """The fitted ones, and then those that were held. The others follow from these or are defaults."""
+    held = {name: e for name, e in result.parameters.items() if e.origin not in (TIED, ASSUMED)}
+    return {name: result.parameters[name] for name in result.free} | held
+
+
+def enough_digits(result: FitResult) -> int:
+    """The fewest significant digits at which the objective and the RMSD change by under 0.01 %."""
+    table, estimates = result.model.parameters, needed_parameters(result)
+    positions = [table.position(name) for name in estimates]
+    # No fewer than reach the second digit of each standard error.
+    ratios = [abs(e) / e.stderr for e in estimates.values() if e and e.stderr]
+    fewest = max([_FEWEST, *(math.floor(math.log10(ratio)) + 3 for ratio in ratios)])
+    for digits in range(fewest, _ALL):
+        rounded = table.with_numbers(positions, [float(f"{e:.{digits}g}") for e in estimates.values()])
+        try:
+            evaluation = result._scoring.evaluate(rounded.vector)
+        except CovolumeError:
+            continue
+        rmsd = statistics_of(point_table(result._scoring, evaluation))["rmsd"]
+        pairs = [
+            (result._scoring.value(evaluation), result.value),
+            (rmsd or 0, result.statistics["rmsd"] or 0),
+        ]
+        if all(math.isclose(*pair, rel_tol=_TOLERANCE) for pair in pairs):
+            return digits
+    return _ALL

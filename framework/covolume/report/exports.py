@@ -1,0 +1,104 @@
+"""`export`: a result's numbers, for a spreadsheet or a paper."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from covolume.core.errors import InputError
+from covolume.core.files import write_atomically
+from covolume.io.spreadsheets import write_csv, write_workbook
+from covolume.regression.comparison import Comparison, Ranked
+from covolume.regression.result import FitResult
+from covolume.report import latex
+
+_SUFFIXES = (".csv", ".xlsx", ".tex")
+_UNITS = {"T": "K", "P": "Pa", "density": "kg/m3", "u_density": "kg/m3"}
+
+
+def export(result: FitResult | Comparison, path: str | os.PathLike[str]) -> list[Path]:
+    """Write a result or a comparison as the path's suffix says, and return the files written.
+
+    .xlsx: a sheet for each table.
+    .csv: the parameters, and beside it NAME-points.csv; or a ranking, and NAME-parameters.csv.
+    .tex: a table of the parameters, with the digits that reproduce the fit.
+    """
+    result = checked_result(result)
+    paths = files_of(path, isinstance(result, Comparison))
+    suffix = paths[0].suffix.lower()
+    if suffix == ".tex":
+        text = (
+            latex.result_table(result) if isinstance(result, FitResult) else latex.comparison_tables(result)
+        )
+        write_atomically(path, text)
+        return paths
+    tables = _result_tables(result) if isinstance(result, FitResult) else _comparison_tables(result)
+    if suffix == ".xlsx":
+        write_workbook(path, tables)
+    else:
+        for file, table in zip(paths, tables.values(), strict=False):
+            write_csv(file, table)
+    return paths
+
+
+def checked_result(result: Any) -> FitResult | Comparison:
+    result = result.fit if isinstance(result, Ranked) else result
+    if not isinstance(result, FitResult | Comparison):
+        raise InputError(
+            f"This takes the result of fit, score, load or compare, not a {type(result).__name__}."
+        )
+    return result
+
+
+def files_of(path: str | os.PathLike[str], is_comparison: bool) -> list[Path]:
+    """The files that an export to this path writes."""
+    first = Path(path)
+    if first.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"Cannot export to {path}: the name must end in {', '.join(_SUFFIXES)}.")
+    second = first.with_stem(f"{first.stem}-{'parameters' if is_comparison else 'points'}")
+    return [first, second] if first.suffix.lower() == ".csv" else [first]
+
+
+def _parameters(result: FitResult) -> pd.DataFrame:
+    rows = [
+        (name, e.value, e.stderr, *(e.interval or (None, None)), e.unit, e.origin, e.note)
+        for name, e in result.parameters.items()
+    ]
+    return pd.DataFrame(
+        rows, columns=["parameter", "value", "stderr", "low_95", "high_95", "unit", "origin", "note"]
+    )
+
+
+def _points(result: FitResult) -> pd.DataFrame:
+    def header(name: str) -> str:
+        unit = _UNITS.get(str(name).removeprefix("calculated_"))
+        return f"{name} [{unit}]" if unit else name
+
+    return result.points.dropna(axis="columns", how="all").rename(columns=header)
+
+
+def _result_tables(result: FitResult) -> dict[str, pd.DataFrame]:
+    facts = [
+        ("model", result.model.name),
+        *((f"option {name}", f"{value!s:.200}") for name, value in result.model.options.items()),
+        *(("component", name) for name in result.model.components),
+        ("converged", result.converged),
+        ("objective", result.objective),
+        ("value", result.value),
+        *result.statistics.items(),
+        ("uncertainty", result._uncertainty.method),
+        *(("warning", warning) for warning in result.warnings),
+    ]
+    tables = {"parameters": _parameters(result), "points": _points(result)}
+    tables["summary"] = pd.DataFrame(facts, columns=["item", "value"])
+    if result._uncertainty.method:
+        tables["covariance"] = result.covariance.reset_index(names="parameter")
+    return tables
+
+
+def _comparison_tables(comparison: Comparison) -> dict[str, pd.DataFrame]:
+    each = [_parameters(row.fit) for row in comparison if row.fit]
+    names = [row.name for row in comparison if row.fit]
+    parameters = pd.concat([table.astype(object) for table in each], keys=names, names=["model"])
+    return {"ranking": comparison.frame, "parameters": parameters.reset_index(level="model")}

@@ -1,0 +1,271 @@
+"""`write_report`: one HTML file that needs no network and runs no script."""
+
+import base64
+import io
+import os
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from importlib import resources
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from covolume.core.dataset import DENSITY_KINDS
+from covolume.core.errors import CovolumeError
+from covolume.core.files import write_atomically
+from covolume.core.table import Table
+from covolume.plots.style import new_figure
+from covolume.regression import display, figures
+from covolume.regression.comparison import Comparison
+from covolume.regression.resampling import CrossValidation
+from covolume.regression.result import FitResult
+from covolume.report import provenance
+from covolume.report.derived import derived_panels
+from covolume.report.digits import enough_digits
+from covolume.report.exports import checked_result
+
+_MOST_PANELS, _MOST_GROUPS, _MOST_POINTS, _MOST_CORRELATED = 24, 40, 15, 14
+_MODELS_IN_FULL = 3
+
+
+class Block(NamedTuple):
+    """`kind` is "table", "figure", "code" or "text"; the template shows `content` accordingly."""
+
+    kind: str
+    content: Any
+    caption: str = ""
+
+
+def write_report(
+    result: FitResult | Comparison,
+    path: str | os.PathLike[str],
+    *,
+    command: str | None = None,
+    cross_validation: CrossValidation | None = None,
+) -> None:
+    """Write the report of a fit, a score or a comparison.
+
+    command: how to repeat it. By default, Python code made from the result.
+    cross_validation: the one to show. A fit to densities otherwise gets the default one.
+    """
+    import jinja2
+
+    result = checked_result(result)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # The page itself says what matters.
+        if isinstance(result, FitResult):
+            page = _result_page(result, command, cross_validation or _default_cross_validation(result))
+        else:
+            page = _comparison_page(result, command)
+    page["sections"] = {title: blocks for title, blocks in page["sections"].items() if blocks}
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["table_html"] = display.table_html
+    template = environment.from_string(resources.files(__package__).joinpath("page.html").read_text("utf-8"))
+    write_atomically(path, template.render(page).encode(errors="replace"))
+
+
+def _result_page(result: FitResult, command: str | None, tested: CrossValidation | None) -> dict[str, Any]:
+    is_wrong = not result.converged or result.statistics["failed"]
+    return {
+        "title": display.title_of(result),
+        "tone": "bad" if is_wrong else "doubtful" if result.warnings else "good",
+        "verdict": display.verdict(result),
+        "remarks": list(_remarks(result, tested)),
+        "warnings": result.warnings,
+        "sections": {
+            "Equation": _equation_blocks(result),
+            "Parameters": _parameter_blocks(result),
+            "Measurements against the model": _model_blocks(result),
+            "Deviations": [*_deviation_blocks(result), *_odd_point_blocks(result)],
+            "Derived properties": _panel_blocks(derived_panels(result), _derived_caption(result)),
+            "Statistics": _statistics_blocks(result, tested),
+            **_closing_sections([result], command or provenance.python_code(result)),
+        },
+    }
+
+
+def _default_cross_validation(result: FitResult) -> CrossValidation | None:
+    if not (result.free and result.converged and result.points["kind"].isin(DENSITY_KINDS).all()):
+        return None
+    try:
+        return result.cross_validate()
+    except CovolumeError:
+        return None
+
+
+def _remarks(result: FitResult, tested: CrossValidation | None) -> Iterator[str]:
+    size, unit = display.shown_unit(result)
+    if not np.isclose(result.value, result.statistics["rmsd"] or np.nan):
+        yield f"The objective {result.objective} is {result.value:.5g}."
+    if (stated := result.points["u_density"].dropna()).any():
+        yield f"The stated uncertainty of the densities is {stated.median():.3g} kg/m3 (median)."
+    if tested and tested.statistics["rmsd"] is not None:
+        rmsd = tested.statistics["rmsd"] / size
+        yield f"With each {tested.by} left out in turn, the RMSD is {rmsd:.3g} {unit}."
+    if tested and tested.statistics["failed"] > result.statistics["failed"]:
+        yield f"In cross-validation, {tested.statistics['failed']} left-out points have no answer."
+    if count := len(result.outliers):
+        yield f"{display.counted(count, 'outlier')} flagged, and not dropped."
+
+
+def _equation_blocks(result: FitResult) -> list[Block]:
+    blocks = [Block("code", text, title) for title, text in provenance.equations(result).items()]
+    options = [f"{name} = {value}" for name, value in result.model.options.items() if len(str(value)) <= 80]
+    blocks += [Block("text", f"Options: {', '.join(options)}.")] if options else []
+    taken = [
+        f"{s.name} as {s.substance}{f' (CAS {s.cas})' if s.cas else ''}"
+        if s.substance
+        else f"{s.name} as unknown"
+        for s in result.model.substances
+    ]
+    return [*blocks, Block("text", f"The components were taken so: {'; '.join(taken)}.")]
+
+
+def _parameter_blocks(result: FitResult) -> list[Block]:
+    digits, free = enough_digits(result), {name: result.parameters[name] for name in result.free}
+    others = {name: e for name, e in result.parameters.items() if name not in free}
+    if len(others) > _MOST_GROUPS:
+        others = {name: e for name, e in others.items() if e.value or e.origin not in ("assumed", "tied")}
+    blocks = []
+    if free:
+        table = display.parameter_table(result, free, digits)
+        rows = [{key: cell for key, cell in row.items() if key != "origin"} for row in table.rows]
+        note = f"The values have the {digits} digits that reproduce the fit."
+        blocks.append(Block("table", Table("", rows, [note, *table.notes])))
+    if 1 < len(free) <= _MOST_CORRELATED and (matrix := result.correlation).notna().any().any():
+        lower = [
+            {"parameter": name}
+            | {str(j + 1): f"{r:.3f}" if j < i and r == r else "" for j, r in enumerate(row[:-1])}
+            for i, (name, row) in enumerate(zip(matrix.index, matrix.to_numpy(), strict=True))
+        ]
+        numbered = [row | {"parameter": f"{i + 1}. {row['parameter']}"} for i, row in enumerate(lower)]
+        blocks.append(Block("table", Table("Correlations", numbered)))
+    if others:
+        table = attrs.evolve(
+            display.parameter_table(result, others, digits), title="Not fitted" if free else ""
+        )
+        blocks.append(Block("table", table))
+    return blocks
+
+
+def _model_blocks(result: FitResult) -> list[Block]:
+    caption = (
+        "Circles are measurements, and lines the model. Of many isotherms or compositions, some are shown."
+    )
+    return _panel_blocks(figures.model_panels(result, _MOST_PANELS), caption)
+
+
+def _derived_caption(result: FitResult) -> str:
+    return "From the model." + " Bands are 95 % confidence intervals." * bool(result._uncertainty.method)
+
+
+def _panel_blocks(panels: Sequence[figures.Panel], caption: str) -> list[Block]:
+    """A figure for each row, so that a printed page can break between them."""
+    columns = 2 if len(panels) in (1, 2, 4) else 3
+    rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
+    draws = [partial(figures.draw_panels, panels=row, columns=min(columns, len(panels))) for row in rows]
+    height = figures.PANEL_SIZE[1] * (1.0 if columns == 3 else 1.3 if len(panels) == 1 else 1.15)
+    return [Block("figure", _picture(draw, height), caption * (draw is draws[-1])) for draw in draws]
+
+
+def _deviation_blocks(result: FitResult) -> list[Block]:
+    frames = figures.deviation_frames(result)
+    picture = _picture(partial(figures.draw_deviations, frames=frames), 2.6 * len(frames))
+    return [
+        Block(
+            "figure", picture, "Model less measurement. Colours run from the coldest, dark, to the hottest."
+        )
+    ]
+
+
+def _picture(draw: Callable[[Any], None], height: float) -> str:
+    from matplotlib import rc_context
+
+    content = io.BytesIO()
+    with rc_context(
+        {"font.size": 9, "svg.fonttype": "none", "svg.hashsalt": "covolume", "text.usetex": False}
+    ):
+        figure = new_figure((3 * figures.PANEL_SIZE[0], height))
+        draw(figure)
+        figure.savefig(content, format="svg", dpi=170, metadata={"Date": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"
+
+
+def _odd_point_blocks(result: FitResult) -> list[Block]:
+    odd = {"Points with no answer": result.points["reason"] != "", "Outliers": result.points["outlier"]}
+    return [
+        Block("table", display.points_table(title, result, which, _MOST_POINTS))
+        for title, which in odd.items()
+        if which.any()
+    ]
+
+
+def _statistics_blocks(result: FitResult, tested: CrossValidation | None) -> list[Block]:
+    blocks, seen = [], set()
+    for by in ("kind", "dataset", "isotherm", "composition", "source"):
+        frame = result.statistics_by(by)
+        # A grouping says nothing if it has one group, about one for each point, or those of another.
+        is_telling = (
+            1 < len(frame) <= len(result.points) / 3
+            and tuple(frame["points"]) + tuple(frame["bias"]) not in seen
+        )
+        if is_telling:
+            seen.add(tuple(frame["points"]) + tuple(frame["bias"]))
+            table = display.statistics_table(f"By {by}", frame, result)
+            blocks.append(Block("table", table))
+    if tested:
+        title = f"Each {tested.by} left out, and predicted from a fit to the others"
+        blocks.append(Block("table", display.statistics_table(title, tested.frame, result)))
+    return blocks
+
+
+def _closing_sections(results: Sequence[FitResult], command: str) -> dict[str, list[Block]]:
+    record, sources = results[0]._record, provenance.citations(results)
+    rows = [{"source": source, "used for": ", ".join(uses)} for source, uses in sources.items()]
+    packages = {e.distribution: e.version for result in results for e in result._record.plugins if e.version}
+    versions = ", ".join(f"{name} {version}" for name, version in {**record.versions, **packages}.items())
+    hashes = "; ".join(f"{data['name']} {data['sha256'][:12]}" for data in record.datasets)
+    return {
+        "Sources": [Block("table", Table("", rows))] * bool(rows),
+        "To repeat this": [
+            Block("code", command),
+            Block("text", f"Made with {versions}. Data hashes: {hashes}."),
+        ],
+    }
+
+
+def _comparison_page(comparison: Comparison, command: str | None) -> dict[str, Any]:
+    fitted = [row.fit for row in comparison if row.fit]
+    best, frame = comparison[0], comparison.frame
+    remarks = [display.verdict(fitted[0])]
+    if frame["cv_rmsd"].notna().any():
+        remarks.append(f"{frame['model'][frame['cv_rmsd'].idxmin()]} is best at predicting left-out points.")
+    ranking = _picture(
+        partial(figures.draw_panels, panels=[figures.ranking_panel(comparison)], columns=1),
+        0.9 + 0.2 * len(fitted),
+    )
+    sections = {
+        "Ranking": [
+            Block("table", attrs.evolve(display.comparison_table(comparison), title="")),
+            Block("figure", ranking),
+        ]
+    }
+    for place, fit in enumerate(fitted[:_MODELS_IN_FULL], start=1):
+        pictures = [*_model_blocks(fit), *_deviation_blocks(fit)] if place == 1 else _deviation_blocks(fit)
+        words = [Block("text", " ".join([display.verdict(fit), *fit.warnings])), *_equation_blocks(fit)[:1]]
+        sections[f"{place}. {fit.model.name}"] = [*words, *_parameter_blocks(fit)[:1], *pictures]
+    names = [row.name for row in comparison]
+    call = f"comparison = cv.compare(data, {names!r}, {provenance.objective_argument(fitted[0])})"
+    problems = [f"{best.name}: {warning}" for warning in best.warnings]
+    problems += [f"{row.name} could not be fitted: {row.error}" for row in comparison if row.error]
+    return {
+        "title": f"{display.counted(len(comparison), 'model')} for {' + '.join(comparison.components)}",
+        "tone": "doubtful" if best.warnings else "good",
+        "verdict": f"{best.name} ranks first.",
+        "remarks": remarks,
+        "warnings": problems,
+        "sections": sections
+        | _closing_sections(fitted, command or "\n".join([*provenance.data_lines(fitted[0]), call])),
+    }
