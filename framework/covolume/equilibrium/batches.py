@@ -96,8 +96,8 @@ def _stability(fluid: Fluid, minima: Pointer, row: Pointer) -> int:
     if not evaluate_stable(fluid, minima):
         return NO_VALUE
     least = least_minimum(fluid, minima, 1, EXACT)
-    if least == UNDECIDED:
-        return NOT_CONVERGED
+    if least < 0:
+        return NOT_CONVERGED if least == UNDECIDED else NO_VALUE
     is_split = splits(fluid, minima, least)
     lowest = pointer(minima, least * ROW if is_split else 0)
     row[1] = 2.0 if is_split else 1.0
@@ -127,7 +127,7 @@ def _try_bubble(fluid: Fluid, pair: Pointer, point: Pointer) -> bool:
     record(fluid, pair, 1.0, point)
     least = least_minimum(fluid, pair, 2, ROUGH)
     if not splits(fluid, pair, least):
-        return least != UNDECIDED
+        return least >= 0
     point[IS_STABLE] = 0.0
     return is_liquid(fluid, pair) and not is_liquid(fluid, pointer(pair, ROW))
 

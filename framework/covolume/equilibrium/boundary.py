@@ -26,7 +26,7 @@ from covolume.equilibrium.phase import (
     rounding,
     separation,
 )
-from covolume.equilibrium.tangent_plane import ROUGH, UNDECIDED, least_minimum, splits
+from covolume.equilibrium.tangent_plane import IRREGULAR, ROUGH, least_minimum, splits
 
 PRESSURE, TEMPERATURE, COMPOSITION = range(3)
 LEAST_LN_P, MOST_LN_P = math.log(1e-100), math.log(1e9)
@@ -52,34 +52,43 @@ def resolution(s: float) -> float:
 
 @jit
 def probe(fluid: Fluid, pair: Pointer, s: float) -> int:
-    """Test the feed's stability at s, as `least_minimum` does. Its packing is NaN if it has no root."""
+    """Test the feed's stability at s, as `least_minimum` does."""
     move(fluid, pair, s)
-    if not evaluate_stable(fluid, pair):
-        pair[PACKING] = math.nan
-        return UNDECIDED
-    return least_minimum(fluid, pair, 1, ROUGH)
+    return least_minimum(fluid, pair, 1, ROUGH) if evaluate_stable(fluid, pair) else IRREGULAR
 
 
 @jit
-def _rates(fluid: Fluid, phase: Pointer, slopes: Pointer, rates: Pointer) -> None:
-    """Fill the phase's `curvature`, and d ln(x phi) / ds as if it were the feed, less a constant."""
+def _noise(pair: Pointer, size: int) -> float:
+    return 10 * max(rounding(pair, size), rounding(pointer(pair, ROW), size))
+
+
+@jit
+def rates_along(fluid: Fluid, phase: Pointer, slopes: Pointer, rates: Pointer) -> float:
+    """Do as `curvature` does, and fill in d ln(x phi) / ds as if the phase were the feed, less a constant.
+
+    One more rate follows those: d ln v / ds, which is infinite for a path of compositions.
+    """
     size = fluid.size
     inputs, outputs = scratch(fluid.components + 1), scratch(fluid.components + 1)
-    curvature(fluid, phase, phase[VOLUME], slopes)
+    stiffness = curvature(fluid, phase, phase[VOLUME], slopes)
     partial_volumes, members = pointer(slopes, size * size), memory_of(fluid, fluid.members)
     if fluid.path == PRESSURE:
         Z = fluid.P * phase[VOLUME] / (R * fluid.T)
         for i in range(size):
             rates[i] = Z * partial_volumes[i]
+        rates[size] = -Z / stiffness
     elif fluid.path == TEMPERATURE:
         inputs[0] = phase[VOLUME]
         spread(fluid, pointer(phase, X), pointer(inputs, 1))
         call_kernel(fluid.warming, memory_of(fluid, fluid.warming_carried), inputs, outputs)
         for i in range(size):
             rates[i] = outputs[1 + int(members[i])] - outputs[0] * partial_volumes[i]
+        rates[size] = outputs[0] / stiffness
     else:
         rates[0] = (1 + slopes[0]) * phase[X + 1] - slopes[1] * phase[X]
         rates[1] = slopes[2] * phase[X + 1] - (1 + slopes[3]) * phase[X]
+        rates[2] = math.inf
+    return stiffness
 
 
 @jit
@@ -97,9 +106,9 @@ def _newton_step(fluid: Fluid, pair: Pointer, step: Pointer) -> float:
     """Turn the mismatch into the step in the incipient ln x and in s. Give d distance / ds."""
     size, trial = fluid.size, pointer(pair, ROW)
     width = size + 1
-    matrix, slopes, own, feeds = scratch(width * width), scratch(size * width), scratch(size), scratch(size)
-    _rates(fluid, pair, slopes, feeds)
-    _rates(fluid, trial, slopes, own)
+    matrix, slopes, own, feeds = scratch(width * width), scratch(size * width), scratch(width), scratch(width)
+    rates_along(fluid, pair, slopes, feeds)
+    rates_along(fluid, trial, slopes, own)
     rise = step[size] = matrix[size * width + size] = 0.0
     for i in range(size):
         for j in range(size):
@@ -120,15 +129,11 @@ def converge(fluid: Fluid, pair: Pointer, s: float, low: float, high: float, sid
     size, trial = fluid.size, pointer(pair, ROW)
     residuals, step, earlier = scratch(size), scratch(size + 1), math.inf
     for turn in range(30):
-        error, apart, noise = (
-            _mismatch(pair, residuals, size),
-            separation(pair, trial, size),
-            rounding(pair, size),
-        )
+        error, apart = _mismatch(pair, residuals, size), separation(pair, trial, size)
         if not apart > SAME_PHASE:
             break
         # Near the trivial solution the mismatch is small too, but the steps are not, beside the separation.
-        if error < 10 * noise and (earlier < 1e-5 * apart or (turn > 8 and earlier < 0.02 * apart)):
+        if error < _noise(pair, size) and (earlier < 1e-5 * apart or (turn > 8 and earlier < 0.02 * apart)):
             return s
         for i in range(size):
             step[i] = residuals[i]
@@ -164,7 +169,7 @@ def _across_jump(fluid: Fluid, pair: Pointer, inside: float, outside: float) -> 
     evaluate_stable(fluid, pair)
     if not separation(pair, trial, size) > SAME_PHASE:
         return math.nan
-    if _mismatch(pair, residuals, size) < 10 * rounding(pair, size):
+    if _mismatch(pair, residuals, size) < _noise(pair, size):
         return outside
     return converge(fluid, pair, outside, outside - 1e-2, outside + 1e-2, side)
 
@@ -174,7 +179,8 @@ def locate(fluid: Fluid, pair: Pointer, inside: float, outside: float) -> float:
     """The saturation point between an s where the feed splits and one where it does not, or NaN.
 
     Newton's method starts from the deepest minimum inside, and its answer must pass a stability
-    test. When it fails, bisection brings the start nearer.
+    test. When it fails, bisection brings the start nearer. The result is infinite if the equation is
+    irregular in between.
     """
     size, trial, side = fluid.size, pointer(pair, ROW), math.copysign(1.0, outside - inside)
     s, least = inside, probe(fluid, pair, inside)
@@ -188,11 +194,13 @@ def locate(fluid: Fluid, pair: Pointer, inside: float, outside: float) -> float:
             if s == s:
                 least = least_minimum(fluid, pair, 2, ROUGH)
                 if not splits(fluid, pair, least):
-                    return s if least != UNDECIDED else math.nan
+                    return s if least >= 0 else math.inf if least == IRREGULAR else math.nan
                 if (s - inside) * side > 0 and (outside - s) * side > 0:
                     least = probe(fluid, pair, s)
                     if splits(fluid, pair, least):
                         continue
+        elif least == IRREGULAR:
+            return math.inf
         elif s != inside:
             outside = s
         if abs(outside - inside) < resolution(inside):
@@ -207,14 +215,14 @@ def locate(fluid: Fluid, pair: Pointer, inside: float, outside: float) -> float:
     if not splits(fluid, pair, least):
         return math.nan
     copy_phase(pointer(pair, least * ROW), trial, size)
-    return inside if _mismatch(pair, scratch(size), size) < 100 * rounding(pair, size) else math.nan
+    return inside if _mismatch(pair, scratch(size), size) < 10 * _noise(pair, size) else math.nan
 
 
 @jit
 def quick_bubble(fluid: Fluid, pair: Pointer) -> float:
     """ln P of a bubble point, stable or not, by Newton's method from Raoult's law; or NaN."""
     size, trial = fluid.size, pointer(pair, ROW)
-    slopes, rates, residuals = scratch(size * (size + 1)), scratch(size), scratch(size)
+    slopes, rates, residuals = scratch(size * (size + 1)), scratch(size + 1), scratch(size)
     s = math.log(1e7)
     move(fluid, pair, s)
     if not evaluate(fluid, pair, DENSE):
@@ -231,7 +239,7 @@ def quick_bubble(fluid: Fluid, pair: Pointer) -> float:
         if not (evaluate(fluid, pair, pair[PACKING]) and evaluate(fluid, trial, trial[PACKING])):
             break
         error = _mismatch(pair, residuals, size)
-        _rates(fluid, pair, slopes, rates)
+        rates_along(fluid, pair, slopes, rates)
         depth, rise = 0.0, fluid.P * trial[VOLUME] / (R * fluid.T)
         for i in range(size):
             depth += trial[X + i] * residuals[i]

@@ -58,8 +58,10 @@ def _potentials(equation: Equation, theta: Any, fixed: Any, inputs: Any) -> list
         isotherm, where(start > 0, start, np.minimum(isotherm.ideal_packing, 0.5))
     )
     V = held(isotherm.least_volume / packing)
-    _, potentials, _ = reduced_helmholtz(equation, theta, T, V, x)
-    return [packing, V, *(potentials - np.log(P * V / (R * T)))]
+    F, potentials, n = reduced_helmholtz(equation, theta, T, V, x)
+    Z = P * V / (R * T)
+    # All but ln Z cancels at an exact root. It keeps the root's error out of the Gibbs energy.
+    return [packing, V, *(potentials + (Z - 1 - n @ potentials + F - np.log(Z)))]
 
 
 def _curvature(equation: Equation, theta: Any, fixed: Any, inputs: Any) -> list[Symbol]:

@@ -147,7 +147,7 @@ def separation(first: Pointer, second: Pointer, size: int) -> float:
 @jit
 def rounding(phase: Pointer, size: int) -> float:
     """A bound on the rounding error of the phase's ln(x phi)."""
-    largest = 10.0
+    largest = 10.0 + 0.02 / (1 - phase[PACKING]) ** 2
     for i in range(size):
         largest = max(largest, abs(phase[LN_PHI + i]))
     return 1e-13 * largest
@@ -165,7 +165,7 @@ def solve_downhill(matrix: Pointer, right: Pointer, size: int) -> float:
         top = pointer(matrix, k * size)
         product *= abs(top[k])
         sign = sign if top[k] > 0 else -1.0
-        top[k] = 1 / (abs(top[k]) + 1e-15)
+        top[k] = 1 / ((top[k] if top[k] > 0 else min(-top[k], 1.0)) + 1e-15)
         for i in range(k + 1, size):
             row = pointer(matrix, i * size)
             factor = row[k] * top[k]

@@ -9,6 +9,7 @@ import math
 
 from covolume.core.parameter import R
 from covolume.equilibrium.boundary import (
+    COMPOSITION,
     LEAST_LN_P,
     MOST_LN_P,
     PRESSURE,
@@ -17,6 +18,7 @@ from covolume.equilibrium.boundary import (
     locate,
     move,
     probe,
+    rates_along,
     resolution,
 )
 from covolume.equilibrium.fluid import Fluid, spread
@@ -37,7 +39,6 @@ from covolume.equilibrium.phase import (
     ROW,
     VOLUME,
     X,
-    curvature,
     evaluate_stable,
     is_liquid,
     solve_downhill,
@@ -51,10 +52,10 @@ OUTCOME, POINT_T, POINT_P, IS_BUBBLE, IS_STABLE, SIDE, LIQUIDS, LIQUID_VOLUME, V
 MOST_POINTS = 12
 
 # The places in a node, and its states.
-_S, _STATE, _PACKING, _TRIAL_PACKING, _DISTANCE, _DETERMINANT, _NODE = range(7)
+_S, _STATE, _PACKING, _STEEPNESS, _TRIAL_PACKING, _DISTANCE, _RISE, _DETERMINANT, _NODE = range(9)
 _STABLE, _SPLIT, _NO_VALUE, _UNDECIDED = 1.0, -1.0, 0.0, 2.0
 _MOST_NODES = 800
-_FAR = 1e3
+_WIDEST_LEAP = 0.04
 _MOST_LN_T, _MOST_LN_RATIO = math.log(2000.0), 230.0
 
 
@@ -72,31 +73,39 @@ def record(fluid: Fluid, pair: Pointer, side: float, point: Pointer) -> None:
 
 @jit
 def _visit(fluid: Fluid, pair: Pointer, s: float, node: Pointer) -> None:
-    size = fluid.size
-    slopes, least = scratch(size * (size + 1)), probe(fluid, pair, s)
-    node[_S], node[_PACKING], node[_TRIAL_PACKING] = s, pair[PACKING], pair[max(least, 0) * ROW + PACKING]
-    node[_DISTANCE], node[_DETERMINANT] = pair[least * ROW + DISTANCE] if least > 0 else _FAR, -1.0
-    if least == UNDECIDED:
-        node[_STATE] = _UNDECIDED if pair[PACKING] > 0 else _NO_VALUE
-    elif splits(fluid, pair, least):
-        node[_STATE] = _SPLIT
-    else:
-        stiffness = curvature(fluid, pair, pair[VOLUME], slopes)
+    size, least = fluid.size, probe(fluid, pair, s)
+    slopes, own, feeds = scratch(size * (size + 1)), scratch(size + 1), scratch(size + 1)
+    node[_S], node[_PACKING] = s, pair[PACKING]
+    if least < 0:
+        node[_STATE], node[_DETERMINANT] = _UNDECIDED if least == UNDECIDED else _NO_VALUE, math.inf
+        return
+    trial, stiffness = pointer(pair, least * ROW), rates_along(fluid, pair, slopes, feeds)
+    for i in range(size):
+        slopes[i * size + i] += 1
+    node[_DETERMINANT] = solve_downhill(slopes, pointer(slopes, size * size), size) * min(stiffness, 1.0)
+    node[_STATE], node[_STEEPNESS] = _SPLIT if splits(fluid, pair, least) else _STABLE, abs(feeds[size])
+    node[_TRIAL_PACKING], node[_DISTANCE], node[_RISE] = trial[PACKING], trial[DISTANCE], 0.0
+    if least > 0:
+        rates_along(fluid, trial, slopes, own)
         for i in range(size):
-            slopes[i * size + i] += 1
-        node[_STATE] = _STABLE
-        node[_DETERMINANT] = solve_downhill(slopes, pointer(slopes, size * size), size) * min(stiffness, 1.0)
+            node[_RISE] += trial[X + i] * ((0.0 if fluid.path == COMPOSITION else own[i]) - feeds[i])
 
 
 @jit
-def _may_cross(node: Pointer, near: Pointer, far: Pointer, place: int) -> bool:
-    """Whether a quantity is nearest zero at `node`, and its trend from `far` could reach zero before `near`."""
-    sign = node[_STATE]
-    value, behind, ahead = sign * node[place], sign * far[place], sign * near[place]
-    if not (value <= behind and value <= ahead and value < 0.9 * _FAR):
+def _distance_may_cross(node: Pointer, other: Pointer) -> bool:
+    """Whether the tangent to the distance at one end of a cell, made a little steeper, reaches zero in it."""
+    change = 1.5 * node[_RISE] * (other[_S] - node[_S])
+    return change * node[_STATE] < 0 and abs(change) > abs(node[_DISTANCE])
+
+
+@jit
+def _determinant_may_vanish(node: Pointer, other: Pointer, behind: Pointer) -> bool:
+    """Whether it is least at this end of a cell, and changes enough around there to reach zero."""
+    value = node[_DETERMINANT]
+    if value > other[_DETERMINANT] or (value > behind[_DETERMINANT] and behind[_STATE] == _STABLE):
         return False
-    trend = (behind - value) * abs(near[_S] - node[_S]) / (abs(far[_S] - node[_S]) + 1e-300)
-    return abs(value) < 2 * max(trend, ahead - value)
+    trend = (behind[_DETERMINANT] - value) * abs(other[_S] - node[_S]) / (abs(behind[_S] - node[_S]) + 1e-300)
+    return value < 2 * max(trend if behind[_STATE] == _STABLE else 0.0, other[_DETERMINANT] - value)
 
 
 @jit
@@ -107,23 +116,24 @@ def _needs_halving(fluid: Fluid, before: Pointer, left: Pointer, right: Pointer,
     if abs(left[_STATE]) != 1 or abs(right[_STATE]) != 1:
         return width > 1e-2 and (abs(left[_STATE]) == 1 or abs(right[_STATE]) == 1)
     if left[_STATE] != right[_STATE]:
-        return leap > 0.04 and width > 1e-3
+        return leap > _WIDEST_LEAP and width > 1e-3
+    may_cross = _distance_may_cross(left, right) or _distance_may_cross(right, left)
     if left[_STATE] == _SPLIT:
         steepest = 100.0 if fluid.path == TEMPERATURE else 5.0
-        if width < 1e-6 or -(left[_DISTANCE] + right[_DISTANCE]) > steepest * width:
-            return False
+        is_shallow = -(left[_DISTANCE] + right[_DISTANCE]) < steepest * width
         leap = max(leap, abs(right[_TRIAL_PACKING] - left[_TRIAL_PACKING]))
-        return (
-            leap > 0.04
-            or _may_cross(left, right, before, _DISTANCE)
-            or _may_cross(right, left, after, _DISTANCE)
-        )
-    if leap > 0.04 or leap > 100 * width + SAME_PHASE / 10:
-        return True
-    for place in range(_DISTANCE, _DETERMINANT + 1):
-        if width > 1e-9 and (_may_cross(left, right, before, place) or _may_cross(right, left, after, place)):
-            return True
-    return False
+        return width > 1e-6 and (may_cross or (is_shallow and leap > _WIDEST_LEAP))
+    smooth = max(left[_STEEPNESS] * left[_PACKING], right[_STEEPNESS] * right[_PACKING])
+    # Near a critical point, splits are about as wide as the square root of the determinant.
+    nearness = min(left[_DETERMINANT], right[_DETERMINANT])
+    span = leap + width * (0.3 if fluid.path == TEMPERATURE else 0.03)
+    return (
+        may_cross
+        or (nearness < 0.2 and span > 0.2 * math.sqrt(abs(nearness)) + 1e-5)
+        or leap > min(_WIDEST_LEAP, (1.5 * smooth + 0.2) * width + SAME_PHASE / 10)
+        or _determinant_may_vanish(left, right, before)
+        or _determinant_may_vanish(right, left, after)
+    )
 
 
 @jit
@@ -158,9 +168,12 @@ def _coldest(fluid: Fluid, feed: Pointer) -> float:
 def _survey(fluid: Fluid, pair: Pointer, low: float, high: float, nodes: Pointer) -> int:
     count, s, widest = 0, low, (high - low) / 2
     while True:
-        _visit(fluid, pair, s, pointer(nodes, count * _NODE))
+        node = pointer(nodes, count * _NODE)
+        _visit(fluid, pair, s, node)
         count += 1
-        if s >= high:
+        # A thin gas that no liquid even comes near will not condense on further heating.
+        is_dry = node[_STATE] == _STABLE and node[_DISTANCE] == 0 and node[_PACKING] < 0.05
+        if s >= high or (is_dry and fluid.path == TEMPERATURE and node[_DETERMINANT] > 0.8):
             break
         s = min(min(_following(fluid.path, s), s + widest + 1e-12), high)
     k = 0
@@ -179,13 +192,15 @@ def _survey(fluid: Fluid, pair: Pointer, low: float, high: float, nodes: Pointer
 
 
 @jit
-def _add_point(fluid: Fluid, pair: Pointer, inside: float, outside: float, point: Pointer) -> None:
-    side = math.copysign(1.0, outside - inside)
-    if math.isnan(locate(fluid, pair, inside, outside)):
-        point[OUTCOME], point[SIDE] = NOT_CONVERGED, side
-    else:
+def _add_point(fluid: Fluid, pair: Pointer, inside: float, outside: float, point: Pointer) -> bool:
+    """False if the equation is irregular there, so that the change of stability is no point."""
+    s, side = locate(fluid, pair, inside, outside), math.copysign(1.0, outside - inside)
+    if math.isfinite(s):
         record(fluid, pair, side, point)
         point[LIQUIDS] = is_liquid(fluid, pointer(pair, ROW if point[IS_BUBBLE] else 0))
+    else:
+        point[OUTCOME], point[SIDE] = NOT_CONVERGED, side
+    return s != math.inf
 
 
 @jit
@@ -217,8 +232,10 @@ def scan(fluid: Fluid, pair: Pointer, low: float, high: float, points: Pointer) 
         jumps = left[_STATE] == _STABLE and right[_S] - left[_S] < resolution(left[_S]) and leap > SAME_PHASE
         for inside, outside in ((right, left), (left, right)):
             if outside[_STATE] == _STABLE and (inside[_STATE] == _SPLIT or jumps) and found < MOST_POINTS:
-                _add_point(fluid, pair, inside[_S], outside[_S], pointer(points, found * width))
-                found += 1
+                if _add_point(fluid, pair, inside[_S], outside[_S], pointer(points, found * width)):
+                    found += 1
+                elif why != NOT_CONVERGED:
+                    why = NO_VALUE
         left = right
     points[found * width + OUTCOME] = NOT_CONVERGED if count == _MOST_NODES or found == MOST_POINTS else why
     return found

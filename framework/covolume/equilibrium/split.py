@@ -249,7 +249,9 @@ def _equilibrate(fluid: Fluid, feed: Pointer, phases: Pointer, count: int) -> in
     size, step = fluid.size, scratch(count * fluid.size)
     earlier, second_order = math.inf, False
     for turn in range(300):
-        error, noise = _substitution_step(phases, step, count, size), rounding(phases, size)
+        error, noise = _substitution_step(phases, step, count, size), 0.0
+        for k in range(count):
+            noise = max(noise, rounding(pointer(phases, k * ROW), size))
         # Newton's method goes on for as long as it gains, because near a critical point small errors matter.
         if turn > 0 and (error < noise or (error < 100 * noise and error > earlier / 2 and turn > 40)):
             return count
@@ -277,8 +279,8 @@ def split(fluid: Fluid, feed: Pointer, phases: Pointer) -> int:
     copy_phase(feed, phases, size)
     for attempt in range(12 if size > 1 else 0):
         least = least_minimum(fluid, phases, count, ROUGH if attempt else HASTY)
-        if least == UNDECIDED:
-            return -NOT_CONVERGED
+        if least < 0:
+            return -NOT_CONVERGED if least == UNDECIDED else -NO_VALUE
         if not splits(fluid, phases, least):
             return count if count <= MOST_PHASES else -TOO_MANY_PHASES
         if count == _MOST_HELD:

@@ -33,9 +33,11 @@ MOST_MINIMA = 12
 
 # How far a search goes: to the first clearly negative distance, to rough minima, or to exact ones.
 HASTY, ROUGH, EXACT = range(3)
-UNDECIDED = -1
+# A trial did not converge; or it went below the plane, up to an edge or a pole of the equation.
+UNDECIDED, IRREGULAR = -1, -2
 _NEW, _NOTHING_NEW = 1, 0
-_MOST_STEPS = 200
+_MOST_STEPS = 400
+_LONGEST_LEAP = 1.5
 
 
 @jit
@@ -53,7 +55,7 @@ def _measure(reference: Pointer, trial: Pointer, residuals: Pointer, size: int) 
 
 
 @jit
-def _falls_into(minimum: Pointer, trial: Pointer, residuals: Pointer, size: int) -> bool:
+def _falls_into(minimum: Pointer, trial: Pointer, residuals: Pointer, size: int, noise: float) -> bool:
     """Whether the trial is at a known minimum, or in the parabolic bowl around it."""
     if abs(trial[PACKING] - minimum[PACKING]) > 0.15 * minimum[PACKING]:
         return False
@@ -61,7 +63,7 @@ def _falls_into(minimum: Pointer, trial: Pointer, residuals: Pointer, size: int)
     for i in range(size):
         rise += (trial[X + i] - minimum[X + i]) * residuals[i]
     # The ratio 2 height / rise is 1 in a parabola, and below 1/2 where a quartic has a second minimum.
-    return apart < 1e-6 or (apart < 1.5 and height < 0.05 and abs(2 * height - rise) < 0.2 * rise)
+    return apart < 1e-6 or (apart < 1.5 and height < 0.05 and abs(2 * height - rise) < 0.2 * rise + noise)
 
 
 @jit
@@ -80,40 +82,60 @@ def _newton_step(fluid: Fluid, trial: Pointer, residuals: Pointer, step: Pointer
 
 
 @jit
+def _descend(fluid: Fluid, reference: Pointer, trial: Pointer, step: Pointer, residuals: Pointer) -> float:
+    """Take as much of the step as goes downhill, and give what `_measure` does, or NaN if none does.
+
+    A step that much changes the packing, or the fugacity coefficient of a main component, may have leapt over a
+    minimum, as happens in a light solvent with a very heavy solute, so it is shortened too.
+    """
+    size, before = fluid.size, scratch(ROW)
+    copy_phase(trial, before, size)
+    ceiling, length = trial[DISTANCE] + rounding(reference, size), 1.0
+    while length > 1e-5:
+        for i in range(size):
+            # A trace may always grow to its goal, for as long as it stays a trace.
+            lift = min(step[i], -7 - before[LN_X + i]) if step[i] > 0 and length > 0.01 else -math.inf
+            trial[LN_X + i] = before[LN_X + i] + max(length * step[i], lift)
+        normalise(trial, size)
+        evaluate(fluid, trial, before[PACKING])
+        error, stride = _measure(reference, trial, residuals, size), 0.0
+        free = 1 - max(trial[PACKING], before[PACKING])
+        leap = abs(trial[PACKING] - before[PACKING]) * max(15.0, 2.5 / free)
+        for i in range(size):
+            weight = min(1.0, 100 * before[X + i])
+            leap = max(leap, weight * abs(trial[LN_PHI + i] - before[LN_PHI + i]))
+            stride = max(stride, abs(trial[X + i] - before[X + i]) / (before[X + i] + 1e-2))
+        if trial[DISTANCE] <= ceiling and (leap < _LONGEST_LEAP or stride < 0.2):
+            return error
+        length *= 0.4
+    copy_phase(before, trial, size)
+    return math.nan
+
+
+@jit
 def _minimise(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int:
     """Take the trial after the `count` known minima downhill, by substitution and then Newton's method."""
     size, trial = fluid.size, pointer(minima, count * ROW)
-    residuals, step, origin = scratch(size), scratch(size), scratch(size)
+    residuals, step = scratch(size), scratch(size)
     error, earlier, noise = _measure(minima, trial, residuals, size), math.inf, rounding(minima, size)
     second_order = False
     for turn in range(_MOST_STEPS):
-        distance, packing = trial[DISTANCE], trial[PACKING]
         for k in range(count):
-            if _falls_into(pointer(minima, k * ROW), trial, residuals, size):
+            if _falls_into(pointer(minima, k * ROW), trial, residuals, size, noise):
                 return _NOTHING_NEW
-        if error < 20 * noise + (0.0 if effort == EXACT else 1e-3 * abs(distance)):
+        floor = 20 * max(noise, rounding(trial, size))
+        if error < floor + (0.0 if effort == EXACT else 1e-3 * abs(trial[DISTANCE])):
             return _NEW
-        if effort == HASTY and distance < -1e-2:
+        if effort == HASTY and trial[DISTANCE] < -1e-2:
             return _NEW
         for i in range(size):
-            origin[i], step[i] = trial[LN_X + i], -residuals[i]
+            step[i] = -residuals[i]
         second_order = second_order or (turn > 1 and (error > 0.4 * earlier or turn > 2 * size))
         if second_order:
             _newton_step(fluid, trial, residuals, step)
-        earlier, length = error, 1.0
-        while True:
-            for i in range(size):
-                trial[LN_X + i] = origin[i] + length * step[i]
-            normalise(trial, size)
-            evaluate(fluid, trial, packing)
-            error = _measure(minima, trial, residuals, size)
-            if trial[DISTANCE] <= distance + noise:
-                break
-            if length == 0:
-                return _NOTHING_NEW
-            length = 0.4 * length if length > 1e-4 else 0.0
-        if length == 0:
-            return _NEW
+        earlier, error = error, _descend(fluid, minima, trial, step, residuals)
+        if math.isnan(error):
+            return IRREGULAR if earlier > 1e-3 and trial[DISTANCE] < 0 else _NEW
     return _NEW if trial[DISTANCE] < -10 * noise else UNDECIDED
 
 
@@ -157,7 +179,7 @@ def splits(fluid: Fluid, minima: Pointer, least: int) -> bool:
 def least_minimum(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int:
     """Test the plane that the first `count` rows share, and give the row of the lowest other minimum.
 
-    It is 0 if there is no other, and UNDECIDED if a trial did not converge and none is below the plane.
+    It is 0 if there is no other, and negative (UNDECIDED or IRREGULAR) if the test failed.
     """
     least, undecided = 0, False
     for k in range(count):
@@ -166,6 +188,8 @@ def least_minimum(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int
         if not _start(fluid, minima, count, number):
             continue
         outcome = _minimise(fluid, minima, count, effort)
+        if outcome == IRREGULAR:
+            return IRREGULAR
         undecided = undecided or outcome == UNDECIDED
         if outcome != _NEW:
             continue
