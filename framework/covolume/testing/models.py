@@ -36,16 +36,17 @@ from covolume.testing.verdicts import (
 
 def rule_specimen(rule: Any, trial: Trial) -> Specimen:
     """The rule inside the first model that accepts it. Helmholtz models come first, having more to check."""
-    registry, hosts = current_registry(), []
+    rule, registry, hosts = create("mixing-rule", rule), current_registry(), {}
     # Bundled models first, so that a rule is not blamed for the faults of someone's model.
     for name in sorted(registry.names("model"), key=lambda name: not registry.is_bundled("model", name)):
         try:
             if "mixing_rule" in option_names(registry.factory("model", name)):
-                hosts.append(create("model", name, mixing_rule=rule))
+                hosts[name] = create("model", name, mixing_rule=rule)
         except CovolumeError:
             continue
     expect(hosts, f"no installed model takes a rule whose `families` are {rule.families!r}")
-    return model_specimen(min(hosts, key=lambda host: not isinstance(host, HelmholtzModel)), trial)
+    host = min(hosts, key=lambda name: not isinstance(hosts[name], HelmholtzModel))
+    return model_specimen(host, trial, mixing_rule=rule)
 
 
 def evaluates(specimen: Specimen) -> None:
@@ -165,7 +166,6 @@ _SHARED: Checks = {
     "evaluates": evaluates,
     "declarations": declarations,
     "extensivity": helmholtz.extensivity,
-    "ideal-gas": helmholtz.ideal_gas,
     "gibbs-duhem": helmholtz.gibbs_duhem,
     "derivatives": derivatives,
     "identical-components": identical_components,
@@ -173,5 +173,9 @@ _SHARED: Checks = {
     "component-order": component_order,
     "pickling": pickling,
 }
-MODEL_CHECKS: Checks = _SHARED | {"shortcut": helmholtz.shortcut, "recovery": recovery.model_recovery}
+MODEL_CHECKS: Checks = _SHARED | {
+    "ideal-gas": helmholtz.ideal_gas,
+    "shortcut": helmholtz.shortcut,
+    "recovery": recovery.model_recovery,
+}
 RULE_CHECKS: Checks = _SHARED | {"split-component": split_component, "recovery": recovery.pair_recovery}

@@ -1,11 +1,14 @@
 """The checks of an objective."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
 from covolume.core.dataset import KINDS, Array, Dataset
 from covolume.core.errors import suggest
 from covolume.core.objective import Objective, Residuals
+from covolume.host.registry import create
 from covolume.properties.system import System
 from covolume.testing import synthetic
 from covolume.testing.recovery import expect_recovery
@@ -29,7 +32,8 @@ class Bench:
         return terms if result.rows is None else np.bincount(result.rows, terms, len(data))
 
 
-def objective_bench(objective: Objective, _: Trial) -> Bench:
+def objective_bench(plugin: Any, _: Trial) -> Bench:
+    objective = create("objective", plugin)
     expect(objective.kinds, "`kinds` names no kind of point")
     expect(not isinstance(objective.kinds, str), "`kinds` must be a set of names, not one name")
     for kind in objective.kinds:

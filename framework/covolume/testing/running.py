@@ -20,7 +20,7 @@ SUITES: dict[str, tuple[Callable[[Any, Trial], Any], Checks]] = {
     "model": (model_specimen, MODEL_CHECKS),
     "mixing-rule": (rule_specimen, RULE_CHECKS),
     "objective": (objective_bench, OBJECTIVE_CHECKS),
-    "optimizer": (lambda optimizer, _: optimizer, OPTIMIZER_CHECKS),
+    "optimizer": (lambda plugin, _: create("optimizer", plugin), OPTIMIZER_CHECKS),
 }
 """For each kind, what makes the subject of its checks, and the checks."""
 
@@ -112,9 +112,8 @@ def _outcomes(plugin: Any, kind: str, trial: Trial, wanted: Sequence[str]) -> It
     prepare, checks = SUITES[kind]
     first = next(iter(checks))
     try:
-        made = create(kind, plugin)
-        excuses = _excuses(made, checks)
-        subject = prepare(made, trial)
+        excuses = _excuses(create(kind, plugin), checks)
+        subject = prepare(plugin, trial)
         checks[first](subject)
     except Exception as error:
         if isinstance(error, InputError) and trial != Trial():

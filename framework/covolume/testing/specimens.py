@@ -11,6 +11,7 @@ from covolume.core.dataset import Array, Dataset
 from covolume.core.errors import InputError
 from covolume.core.parameter import Parameter
 from covolume.host.components import find_component
+from covolume.host.registry import create
 from covolume.io.datasets import read_data
 from covolume.properties import binding
 from covolume.properties.parameters import ASSUMED
@@ -48,13 +49,15 @@ class Specimen:
         return np.asarray(system.density(self.T, self.P, x, "liquid"))
 
 
-def model_specimen(model: Any, trial: Trial) -> Specimen:
-    """Values that nothing gives are fitted to the data, and pairs are moved off their defaults."""
-    data = _densities(model, trial)
-    system = binding.model(model, data.components if data else trial.components or (), trial.parameters)
+def model_specimen(model: Any, trial: Trial, **options: Any) -> Specimen:
+    """Of a model's name, class or object. Values that nothing gives are fitted to the data."""
+    data = _densities(create("model", model, **options), trial)
+    system = binding.model(
+        model, data.components if data else trial.components or (), trial.parameters, **options
+    )
     if data is None:
         T, P = np.meshgrid(np.linspace(320, 410, 4), np.linspace(7e6, 60e6, _STATES // 4))
-        return Specimen(interacting(system), T.ravel(), P.ravel())
+        return Specimen(distinct(system), T.ravel(), P.ravel())
     table = system.parameters
     lacking = [name for name in table if np.isnan(table[name]) and table.declaration(name).role == "fitted"]
     try:
@@ -66,7 +69,7 @@ def model_specimen(model: Any, trial: Trial) -> Specimen:
         ) from error
     states = np.unique(np.column_stack([data.T, data.P]), axis=0)
     T, P = states[np.unique(np.linspace(0, len(states) - 1, _STATES).astype(int))].T
-    return Specimen(interacting(attrs.evolve(system, fitted_range=None)), T.copy(), P.copy())
+    return Specimen(distinct(attrs.evolve(system, fitted_range=None)), T.copy(), P.copy())
 
 
 def _densities(model: Any, trial: Trial) -> Dataset | None:
@@ -103,17 +106,15 @@ def nudged(parameter: Parameter, value: float, share: float) -> float:
     return float(np.clip(value + (step if high - value >= value - low else -step), low, high))
 
 
-def interacting(system: System) -> System:
-    """With each assumed pair parameter at a value of its own, since zeros would hide faults."""
-    table, random = system.parameters, np.random.default_rng(1)
-    pairs = [name for name in table if "pair" in table.declaration(name).per]
-    return system.with_parameters(
-        {
-            name: nudged(table.declaration(name), table[name], random.uniform(0.1, 0.3))
-            for name in pairs
-            if table.origin(name) == ASSUMED
-        }
-    )
+def distinct(system: System) -> System:
+    """With a value of its own for each pair and component that has a default, since equals hide faults."""
+    table, random, values = system.parameters, np.random.default_rng(1), {}
+    for name, (parameter, owners) in zip(table, table.names.layout.slots, strict=True):
+        if table.origin(name) == ASSUMED and len(owners) == 2:
+            values[name] = nudged(parameter, table[name], random.uniform(0.1, 0.3))
+        elif table.origin(name) == ASSUMED and any(owners) and parameter.role != "fixed":
+            values[name] = nudged(parameter, table[name], random.uniform(0.02, 0.05))
+    return system.with_parameters(values)
 
 
 def recomposed(system: System, members: Sequence[int]) -> System:
@@ -146,7 +147,7 @@ def as_mixture(system: System, size: int) -> System:
         for name, (parameter, owners) in zip(table, table.names.layout.slots, strict=True)
         if max(owners, default=0) >= count and table.origin(name) != ASSUMED and not np.isnan(table[name])
     }
-    return interacting(mixture.with_parameters(changes))
+    return distinct(mixture.with_parameters(changes))
 
 
 def slope_in(system: System, position: int, step: float, function: Callable[[System], Array]) -> Array:
