@@ -14,14 +14,12 @@ from covolume.equilibrium.curves import formulas
 from covolume.equilibrium.curves.conditions import LN_T, coefficients, evaluate, evaluate_rows
 from covolume.equilibrium.curves.continuation import TRACE
 from covolume.equilibrium.curves.loci import critical_paths, pure_critical, widest_limits
-from covolume.equilibrium.curves.mixtures import condition_slopes, mixture_critical_points
+from covolume.equilibrium.curves.mixtures import NEGLIGIBLE, condition_slopes, mixture_critical_points
 from covolume.equilibrium.curves.paths import UNFINISHED, fractions, molar_volumes
 from covolume.equilibrium.curves.rivals import rivals
 from covolume.properties import answers
 from covolume.properties.system import System
 
-# A rarer component moves no critical point, and is lost in the rounding of an eigenvector.
-_NEGLIGIBLE = 1e-15
 _FORMS = {"T": coefficients((LN_T,), 4), "z": coefficients((2, 3), 4)}
 
 
@@ -128,7 +126,7 @@ def _candidates(model: System, given: str, states: Array) -> list[list[Array]]:
 
 
 def _at_composition(model: System, z: Array) -> list[Array]:
-    present = np.flatnonzero(z > _NEGLIGIBLE)
+    present = np.flatnonzero(z > NEGLIGIBLE)
     if len(present) == 1:
         return [pure_critical(model).point(present[0])]
     if len(present) < len(z):
@@ -204,7 +202,7 @@ def critical_sensitivity(model: System, point: CriticalPoint) -> CriticalSensiti
         raise InputError(f"The point has {z.shape[1]} components, and the model {count}.")
     values = np.empty((len(z), 2 + count))
     values[:, 0], values[:, 1] = np.ravel(point.T), np.ravel(point.P)
-    values[:, 2:] = np.maximum(z, _NEGLIGIBLE) / np.reshape(point.molar_volume, (-1, 1))
+    values[:, 2:] = np.maximum(z, NEGLIGIBLE) / np.reshape(point.molar_volume, (-1, 1))
     solved = np.isfinite(values[:, 0])
     values, z = values[solved], z[solved]
     slopes = np.zeros((len(solved), 2 + count, len(model.parameters)))

@@ -50,16 +50,21 @@ def fixed_composition(phase: int, z: Array) -> tuple[Form, ...]:
 
 
 def _rows(scheme: Scheme, components: int) -> list[list[tuple[Builder, int, int, float]]]:
-    """Each equation as a sum of terms: a kernel, the phase that it is given, its row, and a sign."""
-    rows: list[list[tuple[Builder, int, int, float]]] = []
+    """Each equation as a sum of terms: a kernel, the phase that it is given, its row, and a sign.
+
+    The phases' mechanical balances come first, in order.
+    """
+    rows: list[list[tuple[Builder, int, int, float]]] = [
+        [(formulas.phase_rows, phase, components, 1.0)] for phase in range(scheme.phases)
+    ]
     if scheme.critical:
-        rows += [[(formulas.critical_rows, 0, row, 1.0)] for row in range(3)]
-    for phase in range(scheme.critical, scheme.phases):
-        rows.append([(formulas.phase_rows, phase, components, 1.0)])
+        rows[0] = [(formulas.critical_rows, 0, 2, 1.0)]
+        rows += [[(formulas.critical_rows, 0, row, 1.0)] for row in range(2)]
+    for phase in range(1, scheme.phases):
         if phase == 1 and scheme.solid is not None:
             liquids = [(formulas.phase_rows, k, scheme.solid, sign) for k, sign in ((1, 1.0), (0, -1.0))]
             rows.append([*liquids, (formulas.fusion_row, 1, 0, 1.0)])
-        elif phase:
+        else:
             rows += [
                 [(formulas.phase_rows, phase, i, 1.0), (formulas.phase_rows, 0, i, -1.0)]
                 for i in range(components)

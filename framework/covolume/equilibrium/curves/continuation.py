@@ -7,7 +7,7 @@ interpolant, which starts Newton's method for crossings, turning points and the 
 import math
 from typing import Any
 
-from covolume.equilibrium.curves.newton import Equations, correct, dot, normalise, unpack
+from covolume.equilibrium.curves.newton import Equations, correct, dot, normalise, relax, unpack
 from covolume.equilibrium.native import Pointer, copy, jit, pointer, scratch
 
 LOWEST_T, HIGHEST_T, LOWEST_P, HIGHEST_P, PURE, CRITICAL, CLOSED, STALLED, GOING = range(9)
@@ -18,6 +18,9 @@ TRACE = -230.0
 
 NEAR_CRITICAL = 0.012
 """The gap between two phases below which their equations are too near singular to follow."""
+
+FAINT = NEAR_CRITICAL / 3
+"""The gap below which interpolation is more exact than Newton's method."""
 
 _AIMED_ERROR = 0.008
 _SHORTEST_STEP = 1e-7
@@ -75,10 +78,20 @@ def _interpolate(a: Pointer, b: Pointer, t: float, node: Pointer, size: int) -> 
 
 
 @jit
+def _correct_at(equations: Equations, node: Pointer, gap: float, with_tangent: bool) -> bool:
+    if gap > 10 * NEAR_CRITICAL:
+        return correct(equations, node, 8, with_tangent)
+    relax(equations, node)
+    # Beside a critical point, the tangent magnifies what error was left before the last step.
+    return correct(equations, node, 10, False) and (not with_tangent or correct(equations, node, 4, True))
+
+
+@jit
 def _settle(equations: Equations, node: Pointer, pairs: int, with_tangent: bool) -> bool:
     """Correct an interpolated node, unless it is so near a critical point that Newton would spoil it."""
     normalise(pointer(node, equations.size), equations.size)
-    return _gap(equations, node, pairs)[0] < NEAR_CRITICAL / 3 or correct(equations, node, 10, with_tangent)
+    gap = _gap(equations, node, pairs)[0]
+    return gap < FAINT or _correct_at(equations, node, gap, with_tangent)
 
 
 @jit
@@ -147,16 +160,13 @@ def _try_step(
         predicted[i] = last[i] + step * (last[size + i] + step * bend[i] / 2)
         predicted[size + i] = last[size + i] + step * bend[i]
     copy(predicted, node, 2 * size)
-    if not correct(equations, node, 8, True):
+    gap = _gap(equations, node, pairs)[0]
+    if not _correct_at(equations, node, gap, True):
         return math.inf
     error = 4.0 * abs(node[0] - predicted[0])
     for i in range(1, size):
         error = max(error, abs(node[i] - predicted[i]) / max(1.0, -0.2 * node[i]))
-    gap = _gap(equations, node, pairs)[0]
-    # Beside a critical point, the tangent magnifies what error was left before the last step.
-    if gap < 5 * NEAR_CRITICAL and not correct(equations, node, 4, True):
-        return math.inf
-    is_trivial = gap < 0.6 * _gap(equations, predicted, pairs)[0]
+    is_trivial = _gap(equations, node, pairs)[0] < 0.6 * gap
     is_sharp = dot(pointer(last, size), pointer(node, size), size) < 0.9
     return math.inf if is_trivial or is_sharp or _hides_a_loop(last, node, size) else error
 
@@ -218,16 +228,17 @@ def follow(table: Any, carried: Any, nodes: Any, limits: Any, step: float, pairs
         gap, growth = _gap(equations, last, pairs)
         step = min(step, _longest_step(last, size))
         # A gap that would close within a short way leads to a critical point.
-        crossing = gap < NEAR_CRITICAL and gap < -0.5 * growth
+        crossing = gap < NEAR_CRITICAL and gap < -growth * (0.5 if gap > FAINT else 10.0)
         if crossing and pairs == 1:
             return count, CRITICAL
         if growth < 0:
             step = min(step, max(0.6 * gap, gap - 0.9 * NEAR_CRITICAL if gap < 0.05 else 0.0) / -growth)
-        length = max(2.0 * gap, gap + NEAR_CRITICAL / 2) / -growth if crossing else step
+        length = max(2.0 * gap, gap + FAINT) / -growth if crossing else step
         error = _try_step(equations, last, bend, length, pairs, node)
-        if crossing and not error < math.inf:
-            error = _try_step(equations, last, bend, step, pairs, node) if gap > 1e-3 else error
-        if not error < 4 * _AIMED_ERROR:
+        if crossing and not error < 0.1:
+            crossing, length = False, step
+            error = _try_step(equations, last, bend, length, pairs, node)
+        if not (crossing or error < 4 * _AIMED_ERROR):
             step /= 2.5
             continue
         chord = _distance(last, node, size)
@@ -272,7 +283,9 @@ def cross(table: Any, carried: Any, nodes: Any, form: Any, targets: Any, pairs: 
 
 
 @jit
-def _interpolation_error(a: Pointer, middle: Pointer, b: Pointer, ordinate: int, abscissae: int) -> float:
+def _interpolation_error(
+    a: Pointer, middle: Pointer, b: Pointer, size: int, ordinate: int, abscissae: int
+) -> float:
     """How far, relatively, the middle point's T or P lies off the straight line between the others.
 
     The abscissae are the other of T and P, and then the mole fraction in each phase of a binary.
@@ -283,6 +296,7 @@ def _interpolation_error(a: Pointer, middle: Pointer, b: Pointer, ordinate: int,
         if index == 0:
             other = 1 - ordinate
             run, way = math.expm1(b[other] - a[other]), math.expm1(middle[other] - a[other])
+            turns = False
         else:
             rare, common = (
                 (2 * index, 2 * index + 1) if a[2 * index] < a[2 * index + 1] else (2 * index + 1, 2 * index)
@@ -290,7 +304,10 @@ def _interpolation_error(a: Pointer, middle: Pointer, b: Pointer, ordinate: int,
             start = 1 / (1 + math.exp(a[common] - a[rare]))
             run = 1 / (1 + math.exp(b[common] - b[rare])) / start - 1
             way = 1 / (1 + math.exp(middle[common] - middle[rare])) / start - 1
-        if abs(run) > 1e-11:
+            turns = (a[size + rare] - a[size + common]) * (b[size + rare] - b[size + common]) < 0
+        if turns and abs(way) > 1e-11:
+            worst = max(worst, abs(rise))
+        elif abs(run) > 1e-11:
             worst = max(worst, abs(part - rise * min(1.5, max(-0.5, way / run))))
     return worst / min(1.0, 1 + rise)
 
@@ -314,18 +331,24 @@ def refine(
     for segment in range(len(nodes) - 1):
         a, b = pointer(nodes, segment * 2 * size), pointer(nodes, (segment + 1) * 2 * size)
         chord, t = _distance(a, b, size), 0.0
-        copy(a, behind, size)
+        is_faint = max(_gap(equations, a, pairs)[0], _gap(equations, b, pairs)[0]) < FAINT
+        _interpolate(a, b, 0.0, behind, size)
         while t < 1.0 and chord > 0 and count < len(fine):
-            pieces = max(1.0, math.ceil((1.0 - t) * chord / length))
+            pieces = 1.0 if is_faint else max(1.0, math.ceil((1.0 - t) * chord / length))
             width = (1.0 - t) / pieces
-            _interpolate(a, b, t + width / 2, middle, size)
             _interpolate(a, b, t + width, ahead, size)
-            excess = _interpolation_error(behind, middle, ahead, ordinate, abscissae) / tolerance
+            # Two probes, since a piece with an inflection meets its chord in the middle.
+            excess = 0.0
+            for probe in range(2):
+                _interpolate(a, b, t + width * (0.3 + 0.4 * probe), middle, size)
+                excess = max(
+                    excess, _interpolation_error(behind, middle, ahead, size, ordinate, abscissae) / tolerance
+                )
             length = width * chord * min(4.0, max(0.2, 0.95 / math.sqrt(excess + 1e-9)))
-            if excess > 1.0 and width > 1e-4:
+            if excess > 1.0 and width > 1e-4 and not is_faint:
                 continue
             t = 1.0 if pieces == 1.0 else t + width
-            copy(ahead, behind, size)
+            copy(ahead, behind, 2 * size)
             if t == 1.0 or _settle(equations, ahead, pairs, False):
                 copy(b if t == 1.0 else ahead, pointer(fine, count * size), size)
                 count += 1

@@ -16,6 +16,7 @@ from covolume.equilibrium.curves.conditions import (
     fixed_composition,
 )
 from covolume.equilibrium.curves.junctions import away_from, stable_start
+from covolume.equilibrium.curves.mixtures import critical_point_near
 from covolume.equilibrium.curves.paths import (
     CRITICAL,
     LIMITS,
@@ -89,17 +90,23 @@ def _split_at_critical_points(path: Path) -> list[Path]:
         across, gap = path._replace(nodes=path.nodes[segment : segment + 2]), gaps[segment]
         critical = across.crossings(np.concatenate(([0.0, 0.0], gap, -gap)), [0.0])[0]
         if math.dist(critical[0, 2:bulk], critical[0, bulk : 2 * bulk - 2]) < 1e-3:
+            _polish(path.conditions, critical[0])
             before, after = path.cut(critical, [segment], End(CRITICAL))
             before = _with_turning_points(before.reversed()).reversed()
-            return [before, *_split_at_critical_points(_beyond_critical(_with_turning_points(after)))]
+            return [before, *_split_at_critical_points(_with_turning_points(after))]
     return [path]
 
 
-def _beyond_critical(path: Path) -> Path:
-    """Make the first node exactly critical, so that it is not found again."""
-    bulk, nodes = 2 + path.conditions.components, path.nodes.copy()
-    nodes[0, bulk : path.conditions.size] = nodes[0, 2:bulk]
-    return path._replace(nodes=nodes)
+def _polish(conditions: Conditions, node: Array) -> None:
+    """Put an interpolated node exactly on the critical point."""
+    bulk = 2 + conditions.components
+    if conditions.components == 2:
+        point = conditions.changed(Scheme(1, conditions.scheme.held, critical=True)).solve(node[:bulk])
+    else:
+        point = critical_point_near(conditions.system, node[:bulk])
+    if point is not None and math.dist(point[:2], node[:2]) < 0.01:
+        node[:bulk] = point[:bulk]
+    node[bulk : conditions.size] = node[2:bulk]
 
 
 def _with_turning_points(path: Path) -> Path:

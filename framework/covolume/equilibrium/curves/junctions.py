@@ -1,6 +1,7 @@
 """Cuts a path where another phase appears, and finds the stable way on from there."""
 
 import math
+from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
@@ -15,65 +16,72 @@ from covolume.equilibrium.curves.rivals import rivals
 _DISTINCT = 2e-3
 
 
-def stable_stretches(path: Path, most: int | None = None) -> list[Path]:
+def stable_stretches(path: Path) -> Iterator[Path]:
     """The parts of a path on which no other phase is more stable."""
     unstable, phases = rivals(path.conditions.system, path.nodes, *path.conditions.scheme.fluids)
     unstable[0] &= path.start.rival is None
-    stretches, first = [], 0
+    first = 0
     for is_unstable, run in groupby(unstable.tolist()):
-        last = first + len(list(run)) - 1
-        if not is_unstable and len(stretches) != most:
-            nodes, start, end = [path.nodes[first : last + 1]], path.start, path.end
+        after = first + len(list(run))
+        if not is_unstable:
+            stretch = path._replace(nodes=path.nodes[max(first - 1, 0) : after + 1])
+            if after < len(unstable):
+                stretch = _cut_short(stretch, phases[after])
             if first:
-                node, start = _junction(path, first, first - 1, phases[first - 1])
-                nodes.insert(0, node[None])
-            if last + 1 < len(unstable):
-                node, end = _junction(path, last, last + 1, phases[last + 1])
-                nodes.append(node[None])
-            stretches.append(Path(path.conditions, np.concatenate(nodes), start, end))
-        first = last + 1
-    return stretches
+                stretch = _cut_short(stretch.reversed(), phases[first - 1]).reversed()
+            yield stretch
+        first = after
 
 
 def stable_start(path: Path) -> Path | None:
     """The path as far as it is stable, or None if its first node is not."""
-    return next((stretch for stretch in stable_stretches(path, most=1) if stretch.start is path.start), None)
+    stretch = next(stable_stretches(path), None)
+    return stretch if stretch is not None and stretch.start is path.start else None
 
 
-def _junction(path: Path, inside: int, outside: int, rival: Array) -> tuple[Array, End]:
-    """Newton's method with one more phase, from nearer and nearer by bisection until it is right."""
-    conditions, size = path.conditions, path.conditions.size
-    extended = conditions.changed(conditions.scheme._replace(phases=conditions.scheme.phases + 1))
-    stable, unstable = path.nodes[inside], path.nodes[outside]
+def _cut_short(path: Path, rival: Array) -> Path:
+    """End a path, whose last node is unstable, where the rival phase appears.
+
+    Newton's method solves for one more phase, from nearer and nearer by bisection until it is right.
+    """
+    conditions, size, nodes = path.conditions, path.conditions.size, path.nodes
     for _ in range(30):
-        chord = (unstable - stable)[:size]
-        solved = extended.solve(np.concatenate((unstable[:size], rival)))
-        if solved is not None:
-            point, phases = solved[:size], solved[2 : extended.size].reshape(-1, conditions.components)
-            detour = math.dist(point, stable[:size]) + math.dist(point, unstable[:size])
-            is_between = detour < 1.1 * math.sqrt(chord @ chord) + 1e-6
-            is_new = abs(phases[:-1] - phases[-1]).max(axis=1).min() > _DISTINCT
-            if (
-                is_between
-                and is_new
-                and not rivals(conditions.system, solved[None], *extended.scheme.fluids)[0][0]
-            ):
-                node = conditions.solve(point, stable[size:])
-                if node is not None:
-                    return node, End(NEW_PHASE, phases[-1])
-        ends = np.array([stable, unstable] if inside < outside else [unstable, stable])
+        if (found := _junction(path._replace(nodes=nodes), rival)) is not None:
+            return found
+        chord, last = (nodes[-1] - nodes[-2])[:size], path._replace(nodes=nodes[-2:])
         try:
-            middles = path._replace(nodes=ends).crossings(chord, [chord @ ends[:, :size].mean(axis=0)])[0]
+            middle = last.crossings(chord, [chord @ last.points.mean(axis=0)])[0]
         except NotConverged:
             break
-        if not len(middles):
+        if not len(middle):
             break
-        is_unstable, found = rivals(conditions.system, middles, *conditions.scheme.fluids)
-        if is_unstable[0]:
-            unstable, rival = middles[0], found[0]
-        else:
-            stable = middles[0]
-    return stable, End(UNFINISHED)
+        unstable, phases = rivals(conditions.system, middle, *conditions.scheme.fluids)
+        rival = phases[0] if unstable[0] else rival
+        nodes = np.vstack((nodes[:-1], middle) if unstable[0] else (nodes[:-1], middle, nodes[-1:]))
+    return path._replace(nodes=nodes[:-1], end=End(UNFINISHED))
+
+
+def _junction(path: Path, rival: Array) -> Path | None:
+    """The junction may lie further back, since the rival is a better trial than the stability test had."""
+    conditions, size = path.conditions, path.conditions.size
+    extended = conditions.changed(conditions.scheme._replace(phases=conditions.scheme.phases + 1))
+    solved = extended.solve(np.concatenate((path.points[-1], rival)))
+    if solved is None:
+        return None
+    point, phases = solved[:size].tolist(), solved[2 : extended.size].reshape(-1, conditions.components)
+    *own, new = phases.tolist()
+    if min(math.dist(phase, new) for phase in own) < _DISTINCT:
+        return None
+    points = path.points.tolist()
+    for index in reversed(range(len(points) - 1)):
+        a, b = points[index : index + 2]
+        if math.dist(a, point) + math.dist(point, b) < 1.02 * math.dist(a, b) + 1e-7:
+            node = conditions.solve(solved[:size], path.nodes[index, size:])
+            if node is None or rivals(conditions.system, solved[None], *extended.scheme.fluids)[0][0]:
+                return None
+            nodes = np.concatenate((path.nodes[: index + 1], node[None]))
+            return Path(conditions, nodes, path.start, End(NEW_PHASE, phases[-1]))
+    return None
 
 
 def away_from(conditions: Conditions, point: Array, rival: Array) -> Array | None:

@@ -4,6 +4,8 @@ The least eigenvalue and its cubic form are mapped over temperature and packing 
 solved from every cell in which both change sign.
 """
 
+import math
+
 import numpy as np
 
 from covolume.core.dataset import Array
@@ -12,6 +14,9 @@ from covolume.equilibrium.curves import formulas
 from covolume.equilibrium.curves.conditions import evaluate, evaluate_rows
 from covolume.equilibrium.curves.loci import HIGHEST_PRESSURE, pure_critical, widest_limits
 from covolume.properties.system import System
+
+NEGLIGIBLE = 1e-15
+"""A rarer component moves no critical point, and is lost in the rounding of an eigenvector."""
 
 _GRID = 56
 
@@ -58,6 +63,18 @@ def _solve(system: System, z: Array, state: Array) -> Array | None:
             return np.array([state[0], np.log(pressure[0]), *state[1] + np.log(z)]) if is_physical else None
         state = state + step * min(1.0, 0.05 / abs(step).max())
     return None
+
+
+def critical_point_near(system: System, point: Array) -> Array | None:
+    """The critical point of a phase's own composition."""
+    ln_density = math.log(np.exp(point[2:]).sum())
+    z = np.maximum(np.exp(point[2:] - ln_density), NEGLIGIBLE)
+    found = _solve(system, z, np.array([point[0], ln_density]))
+    return (
+        None
+        if found is None
+        else np.concatenate((found[:2], point[2:] + (found[2:] - np.log(z) - ln_density)))
+    )
 
 
 def mixture_critical_points(system: System, z: Array) -> list[Array]:

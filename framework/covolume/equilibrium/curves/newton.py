@@ -12,7 +12,7 @@ from covolume.equilibrium.native import Pointer, call_kernel, copy, jit, pointer
 # The error that is left after a step of this size is near the square of it.
 _LAST_STEP = 5e-7
 # Beside a critical point the steps drown in rounding before the residuals do.
-_ROUNDING = 3e-14
+_ROUNDING, _COARSE_ROUNDING = 3e-14, 3e-12
 
 
 class Equations(NamedTuple):
@@ -99,6 +99,29 @@ def normalise(vector: Pointer, size: int) -> None:
 
 
 @jit
+def relax(equations: Equations, node: Pointer) -> None:
+    """Bring each stiff liquid to the pressure by its density alone.
+
+    Beside a critical point, a liquid that is slightly off its pressure has a misleading Jacobian.
+    """
+    size, components = equations.size, equations.components
+    jacobian, right = scratch(size * size), scratch(size)
+    for _ in range(3):
+        _linearise(equations, node, jacobian, right)
+        largest = 0.0
+        for phase in range((size - 2) // components):
+            first, stiffness = 2 + phase * components, 0.0
+            for i in range(first, first + components):
+                stiffness += jacobian[phase * size + i]
+            if stiffness > 2.0:
+                largest = max(largest, abs(right[phase]))
+                for i in range(first, first + components):
+                    node[i] += right[phase] / stiffness
+        if largest < 1e-4:
+            return
+
+
+@jit
 def correct(equations: Equations, node: Pointer, most_steps: int, with_tangent: bool) -> bool:
     """Move a node onto the curve, at right angles to its tangent, which is then renewed if asked."""
     size, rows = equations.size, equations.equation_count
@@ -108,9 +131,10 @@ def correct(equations: Equations, node: Pointer, most_steps: int, with_tangent: 
     if is_curve:
         copy(tangent, pointer(jacobian, (size - 1) * size), size)
     copy(node, last, size)
+    residual = math.inf
     for _ in range(most_steps):
-        residual = _linearise(equations, node, jacobian, step)
-        if residual < _ROUNDING:
+        before, residual = residual, _linearise(equations, node, jacobian, step)
+        if residual < _ROUNDING or before / 4 < residual < _COARSE_ROUNDING:
             break
         copy(jacobian, matrix, size * size)
         if not (residual < math.inf and solve_linear(matrix, step, size)):

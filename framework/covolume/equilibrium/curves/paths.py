@@ -15,7 +15,7 @@ from covolume.equilibrium.curves.conditions import LN_P, LN_T, Conditions
 _MOST_NODES = 1500
 _MOST_POINTS = 20_000
 # Against 0.1 % in P. Along a saturation curve, P changes about ten times as fast as T.
-_TOLERANCES = {LN_T: 5e-5, LN_P: 7.5e-4}
+_TOLERANCES = {LN_T: 5e-5, LN_P: 7.2e-4}
 
 LIMITS = ("lowest temperature", "highest temperature", "lowest pressure", "highest pressure")
 PURE, CRITICAL, CLOSED, UNFINISHED = "pure component", "critical point", "closed loop", "not converged"

@@ -14,7 +14,7 @@ from covolume.core.dataset import Array
 from covolume.core.errors import NotConverged
 from covolume.equilibrium.curves.branches import packings
 from covolume.equilibrium.curves.conditions import LN_T, Conditions, Scheme, coefficients
-from covolume.equilibrium.curves.continuation import TRACE
+from covolume.equilibrium.curves.continuation import FAINT, TRACE
 from covolume.equilibrium.curves.junctions import away_from, stable_start, stable_stretches
 from covolume.equilibrium.curves.loci import critical_paths, pure_critical
 from covolume.equilibrium.curves.merging import closed_at_critical, follow_from_critical
@@ -49,14 +49,34 @@ class _Start(NamedTuple):
 def _pure_starts(system: System, fixed: int, value: float, limits: Limits) -> Iterator[_Start]:
     pure = pure_critical(system)
     for component in (0, 1) if pure.T[0] > pure.T[1] else (1, 0):
-        if value >= (pure.T, pure.P)[fixed][component] * (1 - 1e-9):
-            continue
-        floor = limits._replace(T_min=value) if fixed == LN_T else limits._replace(P_min=value)
-        path = saturation_path(system, component, floor)
-        if path.end.reason == UNFINISHED:
-            raise NotConverged(f"The vapour-pressure curve of {system.components[component]} was lost.")
-        if path.end.reason == LIMITS[2 * fixed]:
-            yield _Start(path.points[-1], End(PURE))
+        distance = value / (pure.T, pure.P)[fixed][component] - 1
+        if abs(distance) < 1e-9:
+            yield _Start(pure.point(component)[[0, 1, 2, 3, 2, 3]], End(PURE))
+        elif distance < 0:
+            floor = limits._replace(T_min=value) if fixed == LN_T else limits._replace(P_min=value)
+            path = saturation_path(system, component, floor)
+            if path.end.reason == UNFINISHED:
+                raise NotConverged(f"The vapour-pressure curve of {system.components[component]} was lost.")
+            if path.end.reason == LIMITS[2 * fixed]:
+                yield _Start(path.points[-1], End(PURE))
+
+
+def _is_faint(start: _Start) -> bool:
+    """Whether a pure component is so near its critical point that no region can be started there."""
+    main = 2 + int(start.point[3] > start.point[2])
+    return start.end.reason == PURE and abs(start.point[main] - start.point[main + 2]) < FAINT
+
+
+def _beside(pure: _Start, point: Array, impurity: float) -> bool:
+    main = 2 + int(pure.point[3] > pure.point[2])
+    return math.dist(pure.point[[0, 1, main]], point[[0, 1, main]]) < 0.03 and point[5 - main] - point[
+        main
+    ] < math.log(impurity)
+
+
+def _extended_to(path: Path, pure: _Start) -> Path:
+    node = np.concatenate((pure.point, np.zeros(6)))
+    return path._replace(nodes=np.vstack((path.nodes, node)), end=pure.end)
 
 
 def _critical_starts(system: System, fixed: int, value: float, limits: Limits) -> Iterator[_Start]:
@@ -65,7 +85,7 @@ def _critical_starts(system: System, fixed: int, value: float, limits: Limits) -
             yield _Start(np.concatenate((node[:4], node[2:4])), End(CRITICAL))
 
 
-def _same_start(start: _Start, path: Path) -> bool:
+def _ends_at(start: _Start, path: Path) -> bool:
     """Whether a path that has been followed ends here."""
     last = path.points[-1]
     if start.end.reason == PURE:
@@ -97,16 +117,24 @@ def regions(system: System, fixed: int, value: float, limits: Limits) -> list[Pa
     """Every stable two-phase region where the variable `fixed`, T or P, has this value."""
     conditions = Conditions(system, Scheme(2, ((fixed,),)))
     starts = [*_pure_starts(system, fixed, value, limits), *_critical_starts(system, fixed, value, limits)]
+    faint, starts = [s for s in starts if _is_faint(s)], [s for s in starts if not _is_faint(s)]
+    slivers = [(pure, start) for pure in faint for start in starts if _beside(pure, start.point, 1e-3)]
+    starts = [start for start in starts if all(start is not critical for _, critical in slivers)]
     paths: list[Path] = []
     junctions: list[Array] = []
     while starts:
         start = starts.pop(0)
-        if any(_same_start(start, path) for path in paths):
+        if any(_ends_at(start, path) for path in paths):
             continue
         whole = _follow_region(conditions, start, limits)
         if whole is None or (path := stable_start(whole)) is None:
             continue
-        paths.append(closed_at_critical(path, ((fixed,),)))
+        for pure in faint:
+            if path.end.reason == CRITICAL and _beside(pure, path.points[-1], 0.05):
+                path = _extended_to(path, pure)
+        path = closed_at_critical(path, ((fixed,),))
+        # A region that was followed from its other end has stepped over a very small neighbour.
+        paths = [old for old in paths if not _ends_at(_Start(old.points[0], old.start), path)] + [path]
         if len(paths) > _MOST_REGIONS:
             raise NotConverged("The diagram has more two-phase regions than can be told apart.")
         last, rival = path.points[-1], path.end.rival
@@ -114,6 +142,9 @@ def regions(system: System, fixed: int, value: float, limits: Limits) -> list[Pa
             junctions.append(last)
             for kept, left in ((last[2:4], last[4:]), (last[4:], last[2:4])):
                 starts.insert(0, _Start(np.concatenate((last[:2], kept, rival)), End(NEW_PHASE, left)))
+    for pure, (point, end) in slivers:
+        if math.dist(pure.point[2:4], pure.point[4:]) > 0 and not any(_ends_at(pure, path) for path in paths):
+            paths.append(_extended_to(Path(conditions, np.append(point, np.zeros(6))[None], end, end), pure))
     return paths
 
 
