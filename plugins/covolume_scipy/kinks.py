@@ -11,6 +11,11 @@ import numpy as np
 
 import covolume as cv
 
+_FIRST_DAMPING, _LEAST_DAMPING = 1e-3, 1e-15
+_CAUTION = 0.1
+"""At first, moving a variable by its own size must gain about this share of the value."""
+_NEGLIGIBLE = 1e-10
+
 
 class _Linearised(NamedTuple):
     residuals: Any
@@ -23,51 +28,70 @@ class _Linearised(NamedTuple):
         return float(self.weights @ np.where(self.absolute, abs(moved), moved**2))
 
 
+class _Trial(NamedTuple):
+    point: Any
+    value: float
+    evaluations: int
+
+
 def minimize_with_kinks(problem: cv.Problem, start: Any, budget: int) -> tuple[Any, bool, int]:
     """The best point, whether it is a minimum, and the evaluations spent."""
-    point, value, spent, damping = start, problem.value(start), 1, 1e-3
-    sizes = np.zeros(len(start))
+    point, value, spent, damping = start, problem.value(start), 1, _FIRST_DAMPING
+    curvatures = np.zeros(len(start))
     while spent < budget:
         residuals, weights = problem.residuals(point), problem.weights(point)
         model = _Linearised(residuals, problem.jacobian(point), weights, problem.absolute)
         here = model.value(np.zeros(len(point)))
-        sizes = np.maximum(sizes / 2, _curvatures(model))
-        # A variable with no effect yet is held by the damping of the others.
-        metric = np.maximum(sizes, 1e-12 * sizes.max() + 1e-300)
-        room = problem.lower - point, problem.upper - point
+        if here == 0:
+            return point, True, spent
+        curvatures = np.maximum(curvatures / 2, _curvatures(model))
+        # The second term holds back a variable that has almost no effect yet, such as the exponent of a
+        # term whose factor starts at zero. Its curvature alone would let it leap into another valley.
+        metric = (
+            curvatures
+            + _CAUTION / _FIRST_DAMPING * min(here, curvatures.max() or here) / np.maximum(abs(point), 1) ** 2
+        )
+        step, damping = _promising_step(problem, point, model, damping, metric)
         while True:
-            step = _bounded_step(model, damping * metric, *room)
             promised = here - model.value(step)
-            if promised <= 1e-11 * here and _is_flat(model, metric, room, here):
+            if promised <= _NEGLIGIBLE * here:
                 return point, True, spent
-            trial = np.clip(point + step, problem.lower, problem.upper)
-            reached, spent = problem.value(trial), spent + 1
-            if value - reached < 0.5 * promised:
-                bent = model._replace(residuals=problem.residuals(trial) - model.jacobian @ step)
-                second = np.clip(
-                    point + _bounded_step(bent, damping * metric, *room), problem.lower, problem.upper
-                )
-                corrected, spent = problem.value(second), spent + 1
-                if corrected < reached:
-                    trial, reached = second, corrected
-            if reached < value:
-                ratio = (value - reached) / max(promised, 1e-300)
-                damping = max(damping * (0.2 if ratio > 0.7 else 1.0 if ratio > 0.3 else 3.0), 1e-15)
-                gain, point, value = value - reached, trial, reached
-                if gain <= 1e-10 * here and ratio < 0.7:
-                    return point, True, spent
+            trial = _tried(problem, point, model, step, damping * metric, value - promised / 2)
+            spent += trial.evaluations
+            if trial.value < value or spent >= budget:
                 break
             damping *= 6
-            if promised <= 1e-11 * here:
-                return point, True, spent
-            if spent >= budget:
-                break
+            step = _bounded_step(problem, point, model, damping * metric)
+        if trial.value < value:
+            ratio = (value - trial.value) / promised
+            damping = max(damping * (0.2 if ratio > 0.7 else 1.0 if ratio > 0.3 else 3.0), _LEAST_DAMPING)
+            point, value = trial.point, trial.value
     return point, False, spent
 
 
-def _is_flat(model: _Linearised, metric: Any, room: tuple[Any, Any], here: float) -> bool:
-    """Whether even an almost undamped step promises nothing."""
-    return here - model.value(_bounded_step(model, 1e-10 * metric, *room)) <= 1e-10 * here
+def _promising_step(
+    problem: cv.Problem, point: Any, model: _Linearised, damping: float, metric: Any
+) -> tuple[Any, float]:
+    """A step and its damping, which is eased first if it alone makes the point look like a minimum."""
+    enough = (1 - _NEGLIGIBLE) * model.value(np.zeros(len(point)))
+    while True:
+        step = _bounded_step(problem, point, model, damping * metric)
+        if model.value(step) < enough or damping <= _LEAST_DAMPING:
+            return step, damping
+        damping = max(damping / 1e3, _LEAST_DAMPING)
+
+
+def _tried(
+    problem: cv.Problem, point: Any, model: _Linearised, step: Any, damping: Any, good: float
+) -> _Trial:
+    """The step's end. If its value is not `good`, the better of that and the corrected step's."""
+    first = np.clip(point + step, problem.lower, problem.upper)
+    if (value := problem.value(first)) <= good:
+        return _Trial(first, value, 1)
+    bent = model._replace(residuals=problem.residuals(first) - model.jacobian @ step)
+    second = np.clip(point + _bounded_step(problem, point, bent, damping), problem.lower, problem.upper)
+    corrected = problem.value(second)
+    return _Trial(second, corrected, 2) if corrected < value else _Trial(first, value, 2)
 
 
 def _curvatures(model: _Linearised) -> Any:
@@ -76,8 +100,9 @@ def _curvatures(model: _Linearised) -> Any:
     return np.where(model.absolute, model.weights / (typical + 1e-12), 2 * model.weights) @ model.jacobian**2
 
 
-def _bounded_step(model: _Linearised, damping: Any, least: Any, most: Any) -> Any:
+def _bounded_step(problem: cv.Problem, point: Any, model: _Linearised, damping: Any) -> Any:
     """Variables that would pass a bound stop there, and the others are solved for again."""
+    least, most = problem.lower - point, problem.upper - point
     step, moving = np.zeros(len(damping)), np.ones(len(damping), dtype=bool)
     while moving.any():
         residuals = model.residuals + model.jacobian[:, ~moving] @ step[~moving]
