@@ -11,6 +11,7 @@ from covolume.io.headings import INDIRECT, parse_heading
 from covolume.io.units import si_unit
 
 _ONLY_NUMBERS = re.compile(r"[-+\d.,eE\s]*")
+_WORD_AND_NUMBERS = re.compile(r"\s*[A-Za-z][\w-]*(?:\s+[-+.]?\d[-+\d.,eE]*){2,}\s*")
 _STARTS_AS_NUMBER = re.compile(rf"{NUMBER}(?:$|[ (±])")
 
 
@@ -37,8 +38,10 @@ def cut_at_spaces(lines: Sequence[str]) -> tuple[list[Row], frozenset[int]]:
         else:
             model = next(i for i in body if len(rows[i]) == width)
         columns = _pieces(lines[model])
+        usual = [is_number(cell) for cell in rows[body[0]]] if len(rows[body[0]]) == width else None
         for i in (*heads, *body):
-            worded = i != named and "  " in lines[i] and not all(map(is_number, rows[i]))
+            numbers = [is_number(cell) for cell in rows[i]] if " " in "".join(rows[i]) else usual
+            worded = i != named and "  " in lines[i] and (numbers != usual or len(rows[i]) > width)
             if worded and len(rows[i]) >= width and (placed := _place(lines[i], columns)):
                 rows[i] = placed
             elif len(rows[i]) > width and not all(map(is_number, rows[i][width - 1 :])):
@@ -86,7 +89,7 @@ def _sections(rows: list[Row]) -> Iterator[tuple[list[int], list[int]]]:
 
 
 def _cut(line: str) -> Row:
-    if _ONLY_NUMBERS.fullmatch(line):
+    if _ONLY_NUMBERS.fullmatch(line) or _WORD_AND_NUMBERS.fullmatch(line):
         return tuple(line.split())
     cells = tuple(piece.text for piece in _pieces(line))
     sentence = "  " not in line.strip() and not _is_header(cells) and not _mostly_numbers(cells)

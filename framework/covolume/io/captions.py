@@ -182,7 +182,8 @@ def is_substance(name: str) -> bool:
     plausible = (
         2 <= len(name) <= 80 and len(name.split()) <= 4 and (len(name) > 4 or re.search(r"[A-Za-z]\d", name))
     )
-    return bool(plausible and not parse_heading(name) and find_component(name).substance)
+    statement = re.search(r"=|(?<!\S)[\d.,]+(?!\S)", name)
+    return bool(plausible and not statement and not parse_heading(name) and find_component(name).substance)
 
 
 def substances_in(caption: str) -> tuple[str, ...]:

@@ -102,8 +102,9 @@ def with_axes(lines: Sequence[Line], known_axis: str) -> tuple[list[Line], str]:
 def with_corner(line: Line, first: Row) -> Line:
     """Names the empty corner of a grid after the unit of the cell below it, such as 10 bar."""
     across = settings_in(line.row)
-    down = [setting for setting in settings_in(first) if not cell_at(line.row, setting.column)]
-    if len(across) < 2 or len(down) != 1 or down[0].column >= len(line.row):
+    below = settings_in(first) if len(across) > 1 else []
+    down = [setting for setting in below if not cell_at(line.row, setting.column)]
+    if len(down) != 1 or down[0].column >= len(line.row):
         return line
     column, heading = down[0].column, down[0].heading
     return line._replace(

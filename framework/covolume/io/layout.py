@@ -15,7 +15,7 @@ from covolume.io.headings import CONDITIONS, FRACTIONS, INDIRECT, parse_heading
 from covolume.io.options import Options
 from covolume.io.record import LeftOut
 
-_PLAIN_NUMBERS = re.compile(r"[-+\d.,eE ']*")
+_PLAIN_NUMBERS = re.compile(r"[-+\d.,eE ']*(?:(?:NaN|nan|NA)[-+\d.,eE ']*)*")
 _NUMBER_AND_SUFFIX = re.compile(rf"'?{NUMBER}(?: ?(?:±|\+/?-) ?{NUMBER})? ?[^\s=]{{0,12}}")
 _COMMENT = re.compile(r"#(?!\d+$|[A-Z/]+[!?\d]*$)|//|%\s|!|```")
 
@@ -106,7 +106,7 @@ class Layout:
         if not self._is_numbers(line):
             self._pending.append(line)
             return
-        if len(self._pending) != self._searched:
+        if len(self._pending) != self._searched and (self._pending or not self._table):
             self._digest_pending(line)
         if self._table and _fills(line.row, self._table.header.numeric_columns):
             self._table.positions.append(line.position)
@@ -157,12 +157,19 @@ class Layout:
         )
         return bool(beyond and label and label.role in CONDITIONS and any(above[:start]))
 
-    def _digest_pending(self, first: Line) -> None:
+    def _find_header(self, first: Line) -> tuple[Header | None, list[Line]]:
+        """The header among the waiting rows, and those rows with a grid's axes spelt out."""
+        width = None if self.tables else len(first.row)
+        new = self._pending[max(self._searched, 0) :]
+        if not self.options.columns and all(sum(map(bool, line.row)) < 2 for line in new):
+            return None, self._pending
         known_axis = self.options.across or (self._table.header.axis if self._table else "")
         lines, axis = with_axes(self._pending, known_axis)
         lines[-1:] = [with_corner(line, first.row) for line in lines[-1:]]
-        width = None if self.tables else len(first.row)
-        header = find_header(lines, self.options, axis or known_axis, width) if lines or width else None
+        return find_header(lines, self.options, axis or known_axis, width), lines
+
+    def _digest_pending(self, first: Line) -> None:
+        header, lines = self._find_header(first)
         if header:
             self._open(header, lines)
         elif self._table and (other := next((line for line in lines if self._is_other_header(line)), None)):
@@ -172,6 +179,9 @@ class Layout:
             self._extend(self._table, lines, ())
         else:
             self.unknown_header = self.unknown_header or next(reversed(lines), None)
+            # A title may still belong to a later table, but not from further back than this.
+            self._close(self._pending[:-10])
+            self._pending = self._pending[-10:]
             self._searched = len(self._pending)
             return
         self._pending, self._searched = [], -1
@@ -308,7 +318,7 @@ def _plain_test(header: Header) -> Callable[[Row], bool]:
         if len(row) <= last or (header.axis and not row[lead]):
             return False
         text = "".join(cells_of(row))
-        if not _PLAIN_NUMBERS.fullmatch(text) or not text.strip("-. eE"):
+        if not _PLAIN_NUMBERS.fullmatch(text) or not text.strip("-. eENAan"):
             return False
         return not lead or not _is_aside(next(filter(None, row)))
 

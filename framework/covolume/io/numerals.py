@@ -110,6 +110,8 @@ class Numerals:
                 continue
             if type(cell) is Stored:
                 values[row] = float(cell)
+            elif cell.lower() in words.NOT_MEASURED:
+                numbers.worded.append(row)
             elif _GROUPED[mark].fullmatch(cell) and cell[-1].isdecimal():
                 values[row] = float(cell.translate(_TO_PYTHON[mark]))
                 if mark not in cell and _EITHER.fullmatch(cell):
@@ -127,8 +129,7 @@ class Numerals:
         self, cell: str, mark: str, row: int, numbers: Numbers, place: Callable[[int], str]
     ) -> float:
         text = words.plain(cell[:100].strip("'\0"))
-        if text in DASHES or text.lower() in words.NOT_MEASURED:
-            numbers.worded += [] if text in DASHES else [row]
+        if text in DASHES:
             return np.nan
         match = _CELL.fullmatch(text) if len(text) < 80 else None
         marks = [m for m in (mark, ".", ",") if match and _GROUPED[m].fullmatch(match["digits"])]
