@@ -5,6 +5,7 @@ Numba's own cache looks only at the caller's file, and needs a folder that it ca
 
 import dis
 import hashlib
+import inspect
 import pickle
 import sys
 from collections.abc import Callable, Iterator
@@ -22,7 +23,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from covolume.core.files import read_cached, write_cached
-from covolume.equilibrium.pipeline import Pipeline
+from covolume.equilibrium import pipeline
 from covolume.kernels.waiting import compiling
 
 
@@ -60,12 +61,18 @@ def _fingerprint(function: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
+@cache
+def _method() -> str:
+    """Code from two versions of the pipeline cannot be linked together."""
+    return hashlib.sha256(inspect.getsource(pipeline).encode()).hexdigest()
+
+
 class _Cache(NullCache):
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         self.function, self.options = function, options
 
     def _name(self, signature: Any, codegen: Any) -> str:
-        versions = (sys.version, numba.__version__, llvmlite.__version__, codegen.magic_tuple())
+        versions = (sys.version, numba.__version__, llvmlite.__version__, codegen.magic_tuple(), _method())
         identity = f"{_fingerprint(self.function)} {sorted(self.options.items())} {signature} {versions}"
         return f"solvers/{self.function.__name__}-{hashlib.sha256(identity.encode()).hexdigest()[:32]}"
 
@@ -100,6 +107,6 @@ class _InnerDispatcher(_Dispatcher):
 
 def compiled(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     kind = _InnerDispatcher if options["no_cpython_wrapper"] else _Dispatcher
-    dispatcher = kind(function, targetoptions={"nopython": True, **options}, pipeline_class=Pipeline)
+    dispatcher = kind(function, targetoptions={"nopython": True, **options}, pipeline_class=pipeline.Pipeline)
     dispatcher._cache = _Cache(function, options)
     return dispatcher

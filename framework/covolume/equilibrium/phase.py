@@ -46,6 +46,14 @@ def set_feed(fluid: Fluid, z: Pointer, feed: Pointer) -> bool:
 
 
 @jit
+def make_pure(phase: Pointer, member: int, size: int) -> None:
+    """Leave only traces of the other components."""
+    for i in range(size):
+        phase[X + i], phase[LN_X + i] = math.exp(-40.0), -40.0
+    phase[X + member], phase[LN_X + member] = 1.0, 0.0
+
+
+@jit
 def normalise(phase: Pointer, size: int) -> None:
     """Make x and ln x from logarithms of amounts, held in ln x."""
     largest, total = phase[LN_X], 0.0

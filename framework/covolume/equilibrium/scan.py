@@ -7,7 +7,6 @@ halved for as long as one of these could hide a change of stability.
 
 import math
 
-from covolume.core.parameter import R
 from covolume.equilibrium.boundary import (
     COMPOSITION,
     LEAST_LN_P,
@@ -33,14 +32,16 @@ from covolume.equilibrium.outcomes import (
     SUPERCRITICAL,
 )
 from covolume.equilibrium.phase import (
+    DENSE,
     DISTANCE,
-    LN_PHI,
+    GIBBS,
     PACKING,
     ROW,
     VOLUME,
     X,
-    evaluate_stable,
+    evaluate,
     is_liquid,
+    make_pure,
     solve_downhill,
 )
 from covolume.equilibrium.tangent_plane import UNDECIDED, splits
@@ -52,8 +53,9 @@ OUTCOME, POINT_T, POINT_P, IS_BUBBLE, IS_STABLE, SIDE, LIQUIDS, LIQUID_VOLUME, V
 MOST_POINTS = 12
 
 # The places in a node, and its states.
-_S, _STATE, _PACKING, _STEEPNESS, _TRIAL_PACKING, _DISTANCE, _RISE, _DETERMINANT, _NODE = range(9)
+_S, _STATE, _PACKING, _STEEPNESS, _TRIAL_PACKING, _DISTANCE, _RISE, _DETERMINANT, _VOLUME, _NODE = range(10)
 _STABLE, _SPLIT, _NO_VALUE, _UNDECIDED = 1.0, -1.0, 0.0, 2.0
+_LEAST_VAPOR_PRESSURE = 30.0
 _MOST_NODES = 800
 _WIDEST_LEAP = 0.04
 _MOST_LN_T, _MOST_LN_RATIO = math.log(2000.0), 230.0
@@ -75,7 +77,7 @@ def record(fluid: Fluid, pair: Pointer, side: float, point: Pointer) -> None:
 def _visit(fluid: Fluid, pair: Pointer, s: float, node: Pointer) -> None:
     size, least = fluid.size, probe(fluid, pair, s)
     slopes, own, feeds = scratch(size * (size + 1)), scratch(size + 1), scratch(size + 1)
-    node[_S], node[_PACKING] = s, pair[PACKING]
+    node[_S], node[_PACKING], node[_VOLUME] = s, pair[PACKING], pair[VOLUME]
     if least < 0:
         node[_STATE], node[_DETERMINANT] = _UNDECIDED if least == UNDECIDED else _NO_VALUE, math.inf
         return
@@ -123,14 +125,15 @@ def _needs_halving(fluid: Fluid, before: Pointer, left: Pointer, right: Pointer,
         is_shallow = -(left[_DISTANCE] + right[_DISTANCE]) < steepest * width
         leap = max(leap, abs(right[_TRIAL_PACKING] - left[_TRIAL_PACKING]))
         return width > 1e-6 and (may_cross or (is_shallow and leap > _WIDEST_LEAP))
-    smooth = max(left[_STEEPNESS] * left[_PACKING], right[_STEEPNESS] * right[_PACKING])
+    smooth = (1.5 * max(left[_STEEPNESS], right[_STEEPNESS]) + 0.2) * width + SAME_PHASE / 10
     # Near a critical point, splits are about as wide as the square root of the determinant.
     nearness = min(left[_DETERMINANT], right[_DETERMINANT])
     span = leap + width * (0.3 if fluid.path == TEMPERATURE else 0.03)
     return (
         may_cross
         or (nearness < 0.2 and span > 0.2 * math.sqrt(abs(nearness)) + 1e-5)
-        or leap > min(_WIDEST_LEAP, (1.5 * smooth + 0.2) * width + SAME_PHASE / 10)
+        or leap > _WIDEST_LEAP
+        or abs(math.log(right[_VOLUME] / left[_VOLUME])) > smooth
         or _determinant_may_vanish(left, right, before)
         or _determinant_may_vanish(right, left, after)
     )
@@ -150,18 +153,20 @@ def _following(path: int, s: float) -> float:
 
 @jit
 def _coldest(fluid: Fluid, feed: Pointer) -> float:
-    """ln T where no component has a volatility left to speak of, which is below where real ones freeze."""
-    s, floor = _MOST_LN_T, min(0.0, math.log(1e5 / fluid.P)) - 10
-    while s > 0:
-        s -= 0.12
-        move(fluid, feed, s)
-        if evaluate_stable(fluid, feed):
-            Z, most, mean = fluid.P * feed[VOLUME] / (R * fluid.T), -math.inf, 0.0
-            for i in range(fluid.size):
-                most, mean = max(most, feed[LN_PHI + i]), mean + feed[X + i] * feed[LN_PHI + i]
-            if most - Z < floor or mean < -250:
+    """ln T where no pure component has a vapour pressure to speak of: below where real ones freeze."""
+    pure, coldest, P = scratch(ROW), _MOST_LN_T, fluid.P
+    fluid.P = min(P / 1000, _LEAST_VAPOR_PRESSURE)
+    for member in range(fluid.size):
+        make_pure(pure, member, fluid.size)
+        s = _MOST_LN_T
+        while s > 0:
+            s -= 0.12
+            move(fluid, feed, s)
+            if evaluate(fluid, pure, DENSE) and pure[GIBBS] < 0 and pure[PACKING] > 0.1:
                 break
-    return s
+        coldest = min(coldest, s)
+    fluid.P = P
+    return coldest
 
 
 @jit

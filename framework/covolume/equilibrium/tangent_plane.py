@@ -22,6 +22,7 @@ from covolume.equilibrium.phase import (
     copy_phase,
     curvature,
     evaluate,
+    make_pure,
     normalise,
     rounding,
     separation,
@@ -163,9 +164,7 @@ def _start(fluid: Fluid, minima: Pointer, count: int, number: int) -> bool:
             trial[LN_X + i] = minima[LN_X + i] + minima[LN_PHI + i]
         normalise(trial, size)
         return evaluate(fluid, trial, DILUTE)
-    for i in range(size):
-        trial[X + i], trial[LN_X + i] = math.exp(-40.0), -40.0
-    trial[X + size - number], trial[LN_X + size - number] = 1.0, 0.0
+    make_pure(trial, size - number, size)
     return evaluate(fluid, trial, DENSE)
 
 

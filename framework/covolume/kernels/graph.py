@@ -207,7 +207,7 @@ class Symbol:
     def __float__(self) -> NoReturn:
         raise TraceError(
             "a traced value cannot become a float. Write np.log, np.exp or np.sqrt for math.log, math.exp "
-            "or math.sqrt, and collect values in a list or np.array([...]), not in an array of floats"
+            "or math.sqrt"
         )
 
     __int__ = __index__ = __float__
@@ -219,9 +219,9 @@ class Symbol:
         return _apply_ufunc(ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        if function is np.where:
-            return where(*args)
-        return function(*[_plain(arg) if type(arg) is Symbol else arg for arg in args], **options)
+        return _apply_function(
+            function, [_plain(arg) if type(arg) is Symbol else arg for arg in args], options
+        )
 
 
 class SymbolArray(np.ndarray):
@@ -231,9 +231,7 @@ class SymbolArray(np.ndarray):
         return _apply_ufunc(ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        if function is np.where:
-            return where(*args)
-        return _wrap(function._implementation(*args, **options))
+        return _apply_function(function, args, options)
 
 
 def symbols(items: Any) -> Any:
@@ -262,6 +260,24 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: d
     if "out" in options:
         options["out"] = tuple(np.asarray(array) for array in options["out"])
     return _wrap(getattr(ufunc, method)(*map(_plain, inputs), **options))
+
+
+def _clip(value: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    for rule, limit in ((np.maximum, a_min), (np.maximum, min), (np.minimum, a_max), (np.minimum, max)):
+        value = value if limit is None else _elementwise(_UFUNC_RULES[rule], value, limit)
+    return value
+
+
+def _first_that_holds(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
+    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
+        default = where(condition, choice, default)
+    return default
+
+
+def _apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
+    """NumPy's own code does most functions, by operators. Those that branch are done here."""
+    branching = {np.where: where, np.clip: _clip, np.select: _first_that_holds}
+    return _wrap(branching.get(function, function._implementation)(*args, **options))
 
 
 def _graph_of(*values: Any) -> Graph | None:
@@ -325,6 +341,16 @@ _UFUNC_RULES |= {
     np.log2: lambda a: np.log(a) / math.log(2),
     np.sinh: lambda a: (np.expm1(a) - np.expm1(-a)) / 2,
     np.cosh: lambda a: (np.exp(a) + np.exp(-a)) / 2,
+    np.fabs: abs,
+    np.conjugate: operator.pos,
+    np.fmin: lambda a, b: _select((a < b) | (b != b), a, b),
+    np.fmax: lambda a, b: _select((a > b) | (b != b), a, b),
+    np.exp2: lambda a: 2.0**a,
+    np.hypot: lambda a, b: np.sqrt(a * a + b * b),
+    np.tan: lambda a: np.sin(a) / np.cos(a),
+    np.arcsin: lambda a: np.arctan(a / np.sqrt(1 - a * a)),
+    np.arcsinh: lambda a: _select(a < 0, -np.log(np.sqrt(a * a + 1) - a), np.log(np.sqrt(a * a + 1) + a)),
+    np.arccosh: lambda a: np.log(a + np.sqrt(a * a - 1)),
     np.arctanh: lambda a: np.log1p(2 * a / (1 - a)) / 2,
 }
 

@@ -58,8 +58,11 @@ def _newton(isotherm: Isotherm, packing: Symbol) -> tuple[Symbol, Symbol, Symbol
     excess, slope = pressure - isotherm.P, -derivative(pressure, V) * (V / packing)
     # Newton on (1 - packing) * excess, which takes out the pole at the covolume.
     free = 1 - packing
-    tamed = slope * free - excess
-    return excess, slope > 0, packing - excess * free / where(tamed > 0, tamed, slope * free)
+    plain, tamed = excess / slope, slope * free - excess
+    fall = where(tamed > 0, excess * free / tamed, plain)
+    # Some equations have no pole, and then that step could leap over the liquid root.
+    longest = np.maximum(1.8 * abs(plain), where(packing > 0.7, 0.25, 0.0))
+    return excess, slope > 0, packing - np.minimum(fall, longest)
 
 
 def _search(isotherm: Isotherm, start: Number, ceiling: Number, skip: Any, from_above: bool) -> Symbol:
@@ -74,11 +77,8 @@ def _search(isotherm: Isotherm, start: Number, ceiling: Number, skip: Any, from_
         is_root = closed & (abs(excess) * isotherm.least_volume < 1e-8 * R * isotherm.T * packing)
         usable, fallback = rising & (newton > low) & (newton < high), (low + high) / 2
         if from_above:
-            # Without a pole at the least volume, a first step could leap over the liquid root.
-            newton_or_less = where(packing > 0.6, np.maximum(newton, packing - 0.25), newton)
-            following = where(
-                usable, newton_or_less, where(low > 0, fallback, np.minimum(isotherm.ideal_packing, fallback))
-            )
+            fallback = where(low > 0, fallback, np.minimum(isotherm.ideal_packing, fallback))
+            following = where(usable, newton, fallback)
             hopeless = ~(following > 0)
         else:
             following = where(usable, newton, fallback)
