@@ -1,13 +1,15 @@
 """Published parameter sets: one TOML file each, with its source and a unit on every value.
 
-A table [MODEL.OWNER] holds the values of one component or pair, and perhaps a `warning` for its
-users. [constants.OWNER] serves every model of the file, and [options.MODEL] holds the options that
-the values belong to. `based_on` names a set whose tables stand where this file has none.
+The first line says what the set is. A table [MODEL.OWNER] holds the values of one component or pair,
+and perhaps a `warning` for its users. [constants.OWNER] serves every model of the file, and [limits]
+is the fitted range. [options.MODEL] holds the options that the values belong to; its `fill_from`
+names a data set that the model takes more from. `based_on` names a set whose tables stand where this
+file has none.
 """
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +19,7 @@ import attrs
 import covolume as cv
 
 _FOLDER = Path(__file__).parent / "parameters"
-_SECTIONS = ("citation", "based_on", "constants", "options")
+_SECTIONS = ("citation", "based_on", "limits", "constants", "options")
 
 
 def _in_si(value: float, unit: str) -> float:
@@ -51,6 +53,10 @@ class PublishedSet(cv.ParameterSet):
         if dataset := options.pop("fill_from", None):
             options |= cv.create("model", model, **options).options_from(cv.read_data(dataset))
         return options
+
+    def limits(self, model: str) -> Mapping[str, tuple[float, float]]:
+        limits = self._section("limits") if self._section(model) else {}
+        return {name: (_in_si(low, unit), _in_si(high, unit)) for name, (low, high, unit) in limits.items()}
 
     def values(
         self, model: str, components: Sequence[cv.Component], options: Mapping[str, Any]
@@ -90,4 +96,12 @@ def _keys_of(owner: str) -> set[str]:
     return {cv.find_component(name).key for name in owner.split("+")}
 
 
-FACTORIES = {path.stem: partial(PublishedSet, path.stem) for path in sorted(_FOLDER.glob("*.toml"))}
+def _factory(name: str) -> Callable[[], PublishedSet]:
+    factory = partial(PublishedSet, name)
+    factory.__doc__ = (
+        (_FOLDER / f"{name}.toml").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
+    )
+    return factory
+
+
+FACTORIES = {path.stem: _factory(path.stem) for path in sorted(_FOLDER.glob("*.toml"))}

@@ -6,10 +6,8 @@ from typing import Any, ClassVar
 import attrs
 
 import covolume as cv
-from covolume_brandani.equation import CITATION, attraction
+from covolume_brandani.equation import CITATION, LATTICE_PACKING, attraction
 from covolume_nrtl import K_VIRIAL, excess_gibbs, nrtl_parameters, virial_covolume
-
-_LATTICE_PACKING = 10 / 12 * 0.74048
 
 
 @attrs.frozen
@@ -25,6 +23,6 @@ class BrandaniNrtl(cv.MixingRule):
 
     def mix(self, T: cv.Number, n: Any, pure: Mapping[str, Any], p: cv.Values) -> dict[str, cv.Number]:
         x, energies = n / sum(n), pure["eps"] / (cv.R * T)
-        energy = x @ energies - excess_gibbs(T, x, p) / attraction(_LATTICE_PACKING)
+        energy = x @ energies - excess_gibbs(T, x, p) / attraction(LATTICE_PACKING)
         b = virial_covolume(x, pure["b"], energies, energy, p.k_virial, "eps = RT")
         return {"eps": energy * cv.R * T, "b": b}

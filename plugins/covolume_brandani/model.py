@@ -34,7 +34,7 @@ class Brandani(cv.HelmholtzModel):
     A mixing rule of the family "brandani" gets eps and b for each component, and returns both.
     """
 
-    mixing_rule: cv.MixingRule = attrs.field(default="brandani-nrtl", converter=_own_rule)
+    mixing_rule: Any = attrs.field(default="brandani-nrtl", converter=_own_rule)
 
     citation: ClassVar = equation.CITATION
 

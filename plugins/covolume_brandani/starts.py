@@ -1,14 +1,20 @@
 """Starting values for Brandani's equation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 import covolume as cv
 from covolume_brandani import equation
-from covolume_brandani.equation import K1, K2
-from covolume_empirical.starting import Points, completed, grid_minima, refine, solve_linear
+from covolume_empirical.starting import (
+    Points,
+    check_molar_masses,
+    completed,
+    grid_minima,
+    refine,
+    solve_linear,
+)
 
 _NAMES = ("a0", "a1", "a2", "beta")
 _BETAS = np.concatenate([-np.geomspace(0.6, 0.003, 14), [0.0], np.geomspace(0.003, 12.0, 24)])
@@ -31,22 +37,16 @@ class _Fluid:
         self.Z = points.P * M / (points.density * cv.R * points.T)
         self.critical_eta = equation.CRITICAL_SIZE * cv.R * Tc / Pc * points.density / (4 * M)
 
-    def _isotherms(self, beta: float) -> tuple[Any, Any, Any, Any]:
-        """Z and d(eta Z) / d eta of the hard spheres, and of the attraction at eps = eps_c."""
+    def _eta(self, beta: float) -> Any:
         eta = self.critical_eta * equation.size_factor(beta, self.Tr)
-        eta, pull = np.where(eta < 1, eta, np.nan), 4 * eta * equation.CRITICAL_ENERGY / self.Tr
-        return (
-            (1 + eta + eta**2 - eta**3) / (1 - eta) ** 3,
-            (1 + 4 * eta + 4 * eta**2 - 4 * eta**3 + eta**4) / (1 - eta) ** 4,
-            pull * (1 + K1 * eta + K2 * eta**2),
-            pull * (2 + 3 * K1 * eta + 4 * K2 * eta**2),
-        )
+        return np.where(eta < 1, eta, np.nan)
 
-    def _deviations(self, beta: float, energy: Any) -> Any:
-        """In density, to first order."""
-        spheres, stiffness, attraction, softening = self._isotherms(beta)
+    def _deviations(self, beta: float, factor: Any) -> Any:
+        """In density, to first order, where eps is this factor times eps_c."""
+        eta, energy = self._eta(beta), factor * equation.CRITICAL_ENERGY / self.Tr
+        (spheres, pull), (stiffness, softening) = equation.compressibility_factors(eta), equation.slopes(eta)
         slope = np.maximum(stiffness - energy * softening, 0.01 * stiffness)
-        return self.density * (spheres - energy * attraction - self.Z) / slope
+        return self.density * (spheres - energy * pull - self.Z) / slope
 
     def residuals(self, point: Any) -> Any:
         alpha = point[:3] @ self.powers
@@ -55,24 +55,24 @@ class _Fluid:
         )
 
     def completed(self, node: Any) -> Any:
-        spheres, _, attraction, _ = self._isotherms(node[0])
-        energy = (spheres - self.Z) / attraction
-        weights = self._deviations(node[0], energy + 1e-6)
-        return np.append(solve_linear(self.powers * (energy - 1 / self.Tr), 1 - energy, weights * 1e6), node)
+        spheres, pull = equation.compressibility_factors(self._eta(node[0]))
+        factor = (spheres - self.Z) / pull * self.Tr / equation.CRITICAL_ENERGY
+        weights = self._deviations(node[0], factor + 1e-6) * 1e6
+        return np.append(solve_linear(self.powers * (factor - 1 / self.Tr), 1 - factor, weights), node)
+
+    def _search(self, point_at: Callable[[Any], Any]) -> list[Any]:
+        nodes = grid_minima(lambda node: self.residuals(point_at(node)), [_BETAS], most=3)
+        return list(map(point_at, nodes))
 
     def starts(self) -> list[dict[str, float]]:
-        # Where alpha comes out below -1, a constant eps is the nearest start that has a meaning.
-        searches = (self.completed, lambda node: np.append(np.zeros(3), node))
         with np.errstate(all="ignore"):
-            points = [
-                point_at(node)
-                for point_at in searches
-                for node in grid_minima(lambda at, f=point_at: self.residuals(f(at)), [_BETAS], most=3)  # type: ignore[misc]
-            ]
+            # Where alpha comes out below -1, a constant eps is the nearest start that has a meaning.
+            points = self._search(self.completed) + self._search(lambda node: np.append(np.zeros(3), node))
         return [dict(zip(_NAMES, point, strict=True)) for point in refine(self.residuals, points)]
 
 
 def brandani_starts(data: cv.Dataset, p: cv.Values) -> Iterator[dict[str, Any]]:
+    check_molar_masses(data, p)
     points = Points.of(data)
     if len(points.T) and len(data.components) == 1:
         yield from _Fluid(points, p.Tc[0], p.Pc[0], p.M[0]).starts()

@@ -41,16 +41,21 @@ class Cubic(cv.HelmholtzModel):
 
     form: Form
     alpha: Alpha
-    beta: Alpha = Alpha()
-    mixing_rule: cv.MixingRule = attrs.field(default="quadratic", converter=_cubic_rule)
+    beta: Alpha = attrs.field(factory=Alpha)
+    mixing_rule: Any = attrs.field(default="quadratic", converter=_cubic_rule)
     volume_shift: bool = attrs.field(default=False, validator=attrs.validators.instance_of(bool))
     critical_point: tuple[cv.Parameter, cv.Parameter] = (cv.CONSTANTS["Tc"], cv.CONSTANTS["Pc"])
     starter: Callable[[cv.Dataset, cv.Values], Iterable[Mapping[str, Any]]] | None = None
     source: str = ""
+    exceptions: tuple[tuple[str, str], ...] = ()
 
     @property
     def citation(self) -> str:  # type: ignore[override]
         return self.source
+
+    @property
+    def known_exceptions(self) -> Mapping[str, str]:
+        return {**self.mixing_rule.known_exceptions, **dict(self.exceptions)}
 
     @property
     def parameters(self) -> tuple[cv.Parameter, ...]:
@@ -82,6 +87,11 @@ class Cubic(cv.HelmholtzModel):
 
     def least_volume(self, T: cv.Number, n: Any, p: cv.Values) -> cv.Number:
         return sum(n) * self.mixture(T, n, p)[1] - self._shift(n, p)
+
+    def volume_shortcut(self, T: cv.Number, P: cv.Number, x: Any, p: cv.Values) -> Any:
+        a, b, shape = self.mixture(T, x, p)
+        packings = self.form.packings(P * b / (cv.R * T), a / (b * cv.R * T), b, shape)
+        return packings and tuple(b / packing - self._shift(x, p) for packing in packings)
 
     def starts(self, data: cv.Dataset, p: cv.Values) -> Iterable[Mapping[str, Any]]:
         return self.starter(data, p) if self.starter else ()

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 import covolume as cv
+from covolume_cubic.cardano import outer_fractions
 
 _POLES = "c / b is below -5.83, so the liquid has a density and no Helmholtz energy"
 
@@ -31,6 +32,10 @@ class Form:
     def integral(self, v: cv.Number, b: cv.Number, shape: cv.Number) -> cv.Number:
         """The integral of 1 / D from v to infinity."""
         raise NotImplementedError
+
+    def packings(self, pressure: cv.Number, energy: cv.Number, b: cv.Number, shape: cv.Number) -> Any:
+        """Optionally b / v of the densest and the lightest root, given P b / RT and a / (b RT)."""
+        return None
 
 
 def critical_coefficients(delta1: Any) -> tuple[Any, Any, Any]:
@@ -97,6 +102,12 @@ class PatelTeja(Form):
 
     def denominator(self, v: cv.Number, b: cv.Number, shape: cv.Number) -> cv.Number:
         return v * (v + b) + shape * (v - b)
+
+    def packings(self, pressure: cv.Number, energy: cv.Number, b: cv.Number, shape: cv.Number) -> Any:
+        # Where D has poles, the liquid lies so close to one that a search could leap over it.
+        ratio, total = shape / b, 1 + pressure
+        second = energy - pressure * ratio - total * (1 + ratio)
+        return outer_fractions([pressure, pressure * ratio - 1, second, total * ratio - energy])
 
     def integral(self, v: cv.Number, b: cv.Number, shape: cv.Number) -> cv.Number:
         # D = centre^2 - spread. Its roots are complex where the spread is negative: -5.83 < c/b < -0.17.

@@ -88,8 +88,15 @@ def pt_b(mixing_rule: Any = "quadratic") -> Cubic:
     a = a_c [1 + k (1 - sqrt(T / tau))]^2 and b = b_c [1 + lambda (1 - sqrt(T / tau))]^2, where a_c,
     b_c and c come from tau, pi and zeta in place of Tc, Pc and Zc.
     """
+    reason = (
+        "fits to heavy liquids reach c / b < -5.83, where the liquid has a density and no Helmholtz energy"
+    )
     return _effective(
-        PatelTeja(_ZETA), beta=_SOFTNESS, mixing_rule=mixing_rule, starter=soft_patel_teja_starts
+        PatelTeja(_ZETA),
+        beta=_SOFTNESS,
+        mixing_rule=mixing_rule,
+        starter=soft_patel_teja_starts,
+        exceptions=(("extensivity", reason), ("gibbs-duhem", reason)),
     )
 
 

@@ -5,6 +5,7 @@ lines in sqrt(T), and the data fix their ends well. Once the packing fraction b 
 ends, the pressure equation is linear in the rest, so a grid over two numbers finds every basin.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,8 @@ class Liquid:
     one number more.
     """
 
-    axes: tuple[Any, ...] = (_LN_FREE, _SOFTENING)
+    grids: Sequence[Sequence[Any]] = tuple((part, _SOFTENING) for part in np.array_split(_LN_FREE, 3))
+    """Searched apart, since one valley can hold several minima between the nodes."""
 
     def __init__(self, points: Points, M: float) -> None:
         self.points, self.M = points, M
@@ -99,7 +101,11 @@ class Liquid:
     def starts(self) -> list[dict[str, float]]:
         """The model's parameters at each minimum, the lowest first."""
         with np.errstate(all="ignore"):
-            nodes = grid_minima(lambda node: self.residuals(self.completed(node)), self.axes, most=4)
+            nodes = [
+                node
+                for axes in self.grids
+                for node in grid_minima(lambda node: self.residuals(self.completed(node)), axes, most=2)
+            ]
             return [self.parameters(point) for point in refine(self.residuals, map(self.completed, nodes))]
 
 
@@ -180,7 +186,7 @@ class SoftPatelTejaLiquid(SoftLiquid):
     It passes smoothly through zero, where zeta turns back and k jumps from plus to minus infinity.
     """
 
-    axes = (_LN_FREE[::2], _SOFTENING[1::2], np.array([0.15, 0.5, 1.0, 1.5, 2.2, 3.0]))
+    grids = tuple((_LN_FREE[::2], _SOFTENING[1::2], part) for part in ([0.15, 0.5], [1.0, 1.5], [2.2, 3.0]))
 
     _ZETAS = np.linspace(HIGHEST_ZETA, 0.0, 4000)
     _RATIOS = np.divide(*valderrama_coefficients(_ZETAS)[:2])

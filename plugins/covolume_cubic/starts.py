@@ -9,7 +9,7 @@ import numpy as np
 import covolume as cv
 from covolume_cubic.pure_fit import Liquid, ScaledLiquid, SoftLiquid, SoftPatelTejaLiquid
 from covolume_cubic.temperature import PENG_ROBINSON_ALPHA
-from covolume_empirical.starting import Points, are_richest, completed
+from covolume_empirical.starting import Points, are_richest, check_molar_masses, completed
 
 _ZETA_OF_PENG_ROBINSON = 0.2625
 """With it Patel-Teja's c equals b."""
@@ -26,6 +26,8 @@ def _starts(
     liquid: type[Liquid], names: Sequence[str], data: cv.Dataset, p: cv.Values
 ) -> Iterator[Mapping[str, Any]]:
     points = Points.of(data)
+    if liquid is not ScaledLiquid:
+        check_molar_masses(data, p)
 
     def from_constants(component: int) -> Mapping[str, float]:
         return _from_constants(data.components[component], p.M[component])

@@ -1,6 +1,6 @@
 """Parsafar and Mason's linear isotherms, with Amorim's added term."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -9,7 +9,7 @@ import numpy as np
 import covolume as cv
 from covolume_empirical.pure import PureLiquid
 from covolume_empirical.series import power_series
-from covolume_empirical.starting import Points, solve_linear
+from covolume_empirical.starting import Points, check_molar_masses, solve_linear
 
 
 @attrs.frozen
@@ -32,6 +32,10 @@ class Linearity(PureLiquid):
         least_volume = 0.4 / np.maximum(np.maximum(*ratios[:2]), np.maximum(*ratios[2:]))
         v = cv.liquid_volume(lambda v: cv.R * T * power_series([0, 1, a, c, b], 1 / v), T, P, least_volume)
         return p.M[0] / v
+
+    def starts(self, data: cv.Dataset, p: cv.Values) -> Iterable[Mapping[str, Any]]:
+        check_molar_masses(data, p)
+        return super().starts(data, p)
 
     def starts_from(self, points: Points, p: cv.Values) -> Iterator[dict[str, Any]]:
         T, molar = points.T, points.density / p.M[0]

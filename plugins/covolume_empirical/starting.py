@@ -39,6 +39,16 @@ def are_richest(fractions: Any) -> Any:
     return fractions >= np.sort(fractions)[-_FEWEST_POINTS:].min(initial=1.0) - 1e-3
 
 
+def check_molar_masses(data: cv.Dataset, p: cv.Values) -> None:
+    """Without them a start would be NaN, and the fit would ask for every parameter instead."""
+    for name, M in zip(data.components, p.M, strict=True):
+        if np.isnan(M) and np.isfinite(data.density).any():
+            raise cv.InputError(
+                f"This model needs the molar mass of '{name}', which no source knows. Give it in kg/mol "
+                f"with --set 'M[{name}]=VALUE', or with parameters={{...}} in Python."
+            )
+
+
 def solve_linear(columns: Any, target: Any, weights: Any = 1.0) -> Any:
     """Least-squares coefficients, or NaN. A column that adds nothing to those before it gets zero.
 
@@ -51,7 +61,7 @@ def solve_linear(columns: Any, target: Any, weights: Any = 1.0) -> Any:
         return coefficients + np.nan
     kept = np.flatnonzero(sizes > 0)
     while len(kept):
-        triangle = np.linalg.qr(np.vstack([matrix[kept] / sizes[kept, None], target]).T, mode="r")
+        triangle: Any = np.linalg.qr(np.vstack([matrix[kept] / sizes[kept, None], target]).T, mode="r")
         pivots = np.append(abs(triangle.diagonal()[: len(kept)]), 0.0)
         rank = int(np.argmax(pivots < 1e-9))
         if rank == len(kept):
@@ -109,7 +119,7 @@ def completed(
 ) -> dict[str, Any]:
     """The arrays of these names in `p`, where each component that lacks a value takes `guess(component)`."""
     arrays = {name: np.array(p[name]) for name in names}
-    for component in np.flatnonzero(np.isnan(list(arrays.values())).any(axis=0)):
+    for component in np.flatnonzero(np.isnan(list(arrays.values())).any(axis=0)).tolist():
         values = guess(component)
         for name in names:
             arrays[name][component] = values.get(name, np.nan)
@@ -119,7 +129,7 @@ def completed(
 def densities_of(model: cv.Model, values: Mapping[str, Any], points: Points) -> Any:
     """The densities that a model gives at the points, or NaN. `values` holds arrays like those of `p`."""
     count = points.x.shape[1]
-    slots = {"pair": np.triu_indices(count, 1), "ordered-pair": ~np.eye(count, dtype=bool)}
+    slots: dict[str, Any] = {"pair": np.triu_indices(count, 1), "ordered-pair": ~np.eye(count, dtype=bool)}
     declared = {parameter.name: parameter for parameter in (cv.CONSTANTS["M"], *model.parameters)}
     given = {name: np.asarray(values[name])[slots.get(q.per, ...)] for name, q in declared.items()}
     known = {name: array.tolist() for name, array in given.items() if array.size and np.isfinite(array).all()}

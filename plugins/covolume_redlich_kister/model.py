@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 from string import ascii_lowercase
 from typing import Any, ClassVar, NamedTuple
 
@@ -47,6 +47,13 @@ def _check_orders(model: Any, field: Any, value: Any) -> None:
         )
 
 
+def _check_pure_options(_: Any, field: Any, value: Any) -> None:
+    if not isinstance(value, Mapping):
+        raise cv.InputError(
+            f'The option pure_options must hold options by name, as in {{"B_order": 2}}, not {value!r}.'
+        )
+
+
 def _check_table(_: Any, field: Any, value: Any) -> None:
     try:
         is_valid = all(not len(rows) or np.asarray(rows, float).shape[1:] == (3,) for rows in value.values())
@@ -71,7 +78,7 @@ class RedlichKister(cv.VolumetricModel):
     terms: int = attrs.field(default=2, validator=_check_terms)
     P_order: int = attrs.field(default=1, validator=check_order)
     T_order: int | Sequence[int] = attrs.field(default=2, validator=_check_orders, hash=False)
-    pure_options: Mapping[str, Any] = attrs.field(factory=dict, hash=False)
+    pure_options: Mapping[str, Any] = attrs.field(factory=dict, validator=_check_pure_options, hash=False)
     measured: Table = attrs.field(factory=dict, validator=_check_table, hash=False, repr=False)
 
     citation: ClassVar = PureLiquid.citation
@@ -131,8 +138,9 @@ class RedlichKister(cv.VolumetricModel):
             raise cv.InputError(
                 f"'redlich-kister' describes mixtures. For pure {components[0].name}, take 'tait' or 'vs-pr'."
             )
-        for component in components if isinstance(self._volumes, Modelled) else ():
-            self._volumes.model.check_components([component])
+        if isinstance(self._volumes, Modelled):
+            for component in components:
+                self._volumes.model.check_components([component])
 
     def options_from(self, data: cv.Dataset) -> dict[str, Any]:
         return {"measured": self._volumes.extended_by(data)} if isinstance(self._volumes, Measured) else {}
@@ -162,19 +170,21 @@ class RedlichKister(cv.VolumetricModel):
         if len(data.components) == 1:
             yield from self._volumes.starts(data, 0, p)
             return
-        pure = self._pure_starts(data, p)
-        yield pure | self._best_terms(Points.of(data), cv.Values(**vars(p) | pure))
-        yield pure
+        for pure in self._pure_starts(data, p):
+            yield pure | self._best_terms(Points.of(data), cv.Values(**vars(p) | pure))
+            yield pure
 
-    def _pure_starts(self, data: cv.Dataset, p: cv.Values) -> dict[str, Any]:
-        """The pure model's values, with a start for each that is missing."""
-        arrays = {q.name: np.array(p[q.name]) for q in self._volumes.parameters if q.per == "component"}
-        for i in range(len(data.components)):
-            if missing := [name for name, array in arrays.items() if np.isnan(array[i])]:
-                start = next(iter(self._volumes.starts(data, i, p)), {})
-                for name in missing:
-                    arrays[name][i] = np.ravel(start.get(name, np.nan))[0]
-        return arrays
+    def _pure_starts(self, data: cv.Dataset, p: cv.Values) -> Iterator[dict[str, Any]]:
+        """The pure model's values. Those that are missing come from its first start, then from its last."""
+        names = [parameter.name for parameter in self._volumes.parameters if parameter.per == "component"]
+        lacking = [i for i in range(len(data.components)) if any(np.isnan(p[name][i]) for name in names)]
+        starts = {i: list(self._volumes.starts(data, i, p)) or [{}] for i in lacking}
+        for choice in (0, -1) if lacking else (0,):
+            arrays = {name: np.array(p[name]) for name in names}
+            for i, name in product(lacking, names):
+                if np.isnan(arrays[name][i]):
+                    arrays[name][i] = np.ravel(starts[i][choice].get(name, np.nan))[0]
+            yield arrays
 
     def _best_terms(self, points: Points, p: cv.Values) -> dict[str, Any]:
         """The excess volume is linear in every coefficient."""

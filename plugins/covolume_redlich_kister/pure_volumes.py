@@ -148,4 +148,4 @@ class Modelled(PureVolumes):
         rows = data.select(are_richest(fractions))
         others = [f"{phase}_{other}" for phase in "xy" for other in data.components if other != name]
         frame = rows.frame.drop(columns=others).assign(**{f"x_{name}": 1.0})
-        return self.model.starts(cv.Dataset([name], frame), self._alone(component, p))
+        return self.model.starts(cv.Dataset((name,), frame), self._alone(component, p))

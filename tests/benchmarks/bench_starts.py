@@ -103,7 +103,7 @@ def descend(system, names, start, data, evaluations):
         lambda values: np.nan_to_num(densities(values, jacobian=True).jacobian[:, positions]),
         (low, high),
         x_scale="jac",
-        xtol=None,
+        xtol=1e-15,
         max_nfev=evaluations,
     )
     return np.sqrt(np.mean(result.fun**2)), result.x
