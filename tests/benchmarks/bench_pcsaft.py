@@ -107,14 +107,20 @@ def compare(name, ways):
 
 
 def first_call(name):
-    """In a new process that has the solvers, which all models share, and none of this model's kernels."""
+    """In new processes without this model's kernels: with the solvers that all models share, and without."""
     target, call = FIRST_CALLS[name]
     call(cv.model("pr", COMPONENTS))
-    with tempfile.TemporaryDirectory() as folder:
-        shutil.copytree(cache_folder(), folder, ignore=shutil.ignore_patterns("kernels"), dirs_exist_ok=True)
-        environment = os.environ | {"COVOLUME_CACHE": folder}
-        seconds = float(subprocess.check_output([sys.executable, __file__, name], env=environment))
-    print(f"first {name}: {seconds:.2f} s (target {target:g} s)")
+    with tempfile.TemporaryDirectory() as solvers, tempfile.TemporaryDirectory() as empty:
+        shutil.copytree(cache_folder(), solvers, ignore=shutil.ignore_patterns("kernels"), dirs_exist_ok=True)
+        seconds, from_nothing = (
+            float(
+                subprocess.check_output(
+                    [sys.executable, __file__, name], env=os.environ | {"COVOLUME_CACHE": cache}
+                )
+            )
+            for cache in (solvers, empty)
+        )
+    print(f"first {name}: {seconds:.2f} s (target {target:g} s), or {from_nothing:.2f} s with an empty cache")
     return seconds < target
 
 

@@ -113,6 +113,8 @@ def test_check_exits_1_once_the_equation_is_wrong(cli):
 
 
 def test_check_takes_other_fluids_and_other_kinds(cli):
+    constants = "--set", "Tc=600", "--set", "Pc=2e6", "--set", "omega=0.4", "--set", "M=0.15"
+    assert cli("plugins", "check", "pr", "-c", "some oil", *constants).code == 0
     assert cli("plugins", "check", "pr", "-c", "C1", "-c", "C10", "--parameters", "tassin2019").code == 0
     assert [
         row["status"] for row in cli("plugins", "check", "gross2001", "--json", *WITH_EXAMPLE).json()

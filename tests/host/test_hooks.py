@@ -1,4 +1,4 @@
-"""Each hook has a test here that goes from a third party's hook to what a user sees, and a section in the manual."""
+"""Each hook has a test here, from a third party's hook to what a user sees, and a section in the manual."""
 
 import inspect
 import re

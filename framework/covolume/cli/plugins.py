@@ -115,6 +115,9 @@ def check(
         list[str] | None,
         typer.Option("--parameters", metavar="SET|FILE", help="Values to try it with: a set or a saved fit."),
     ] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A parameter's value, in SI.")
+    ] = None,
     data: Annotated[
         str | None, typer.Option("--data", metavar="DATA", help="Densities to fit missing values to.")
     ] = None,
@@ -126,10 +129,12 @@ def check(
     from covolume.host.catalogue import entries_called
     from covolume.testing.running import check_entry
 
+    values = {name.strip(): text for name, _, text in (each.partition("=") for each in settings or ())}
+    sources = [*(parameters or ()), *([values] if values else [])] or None
     rows = [
         {"name": entry.name, "kind": entry.kind, **attrs.asdict(outcome)}
         for entry in entries_called(name, kind)
-        for outcome in check_entry(entry, components=components, parameters=parameters, data=data)
+        for outcome in check_entry(entry, components=components, parameters=sources, data=data)
     ]
     if as_json:
         print_json(rows)

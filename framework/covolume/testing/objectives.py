@@ -29,7 +29,7 @@ class Bench:
         """What each point adds to the total."""
         result = self.objective.residuals(system, data, False)
         terms = np.where(result.absolute, abs(result.values), result.values**2)
-        return terms if result.rows is None else np.bincount(result.rows, terms, len(data))
+        return np.asarray(terms if result.rows is None else np.bincount(result.rows, terms, len(data)))
 
 
 def objective_bench(plugin: Any, _: Trial) -> Bench:
