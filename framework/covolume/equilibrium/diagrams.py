@@ -266,7 +266,8 @@ def _diagram(
     assumed: Mapping[str, float] | None = None,
 ) -> Diagram:
     inside = [mark for mark in marks if _is_inside(mark.T, mark.P, shown)]
-    diagram = Diagram(kind, model.name, model.components, given, branches, inside, assumed or {})
+    is_cut = shown.P_max != _USUAL_HIGHEST_PRESSURE or kind == "solid"
+    diagram = Diagram(kind, model.name, model.components, given, branches, inside, assumed or {}, is_cut)
     for problem in diagram.problems:
         warn(problem)
     return diagram

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from covolume.core.errors import InputError, suggest
-from covolume.plots.style import plain, style_axes
+from covolume.plots.style import COLORS, SIZE, plain, style_axes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +21,23 @@ _LINES: dict[str, dict[str, Any]] = {
     "three-phase": {"linewidth": 1.3, "linestyle": ":"},
     "azeotrope": {"linewidth": 1.0, "linestyle": (0, (6, 1.5, 1, 1.5, 1, 1.5))},
 }
+_MEASURED: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 4.5, "fillstyle": "none"}
 _MARKS = {"critical point": "o", "critical end point": "^", "azeotrope": "D"}
+
+
+def pascals_in(unit: str) -> float:
+    if unit not in PRESSURE_UNITS:
+        raise InputError(f"A plot cannot show pressure in '{unit}'. {suggest(unit, PRESSURE_UNITS)}")
+    return PRESSURE_UNITS[unit]
+
+
+def new_axes() -> Any:
+    """On a figure that pyplot keeps, so that a notebook or `pyplot.show` shows it."""
+    from matplotlib import pyplot
+
+    axes = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+    axes.set_prop_cycle(color=COLORS)
+    return axes
 
 
 class View(NamedTuple):
@@ -30,9 +48,6 @@ class View(NamedTuple):
     pressure_unit: str = "bar"
 
     def label(self, axes: Any) -> None:
-        if self.pressure_unit not in PRESSURE_UNITS:
-            hint = suggest(self.pressure_unit, PRESSURE_UNITS)
-            raise InputError(f"A plot cannot show pressure in '{self.pressure_unit}'. {hint}")
         names = {"T": "Temperature (K)", "P": f"Pressure ({self.pressure_unit})"}
         abscissa = f"Mole fraction of {self.component}" if self.component else names["T"]
         style_axes(axes, abscissa, names[self.ordinate])
@@ -41,7 +56,7 @@ class View(NamedTuple):
 
     def coordinates(self, frame: pd.DataFrame) -> tuple[Any, Any]:
         """One line for each phase, with a NaN after it."""
-        scale = PRESSURE_UNITS[self.pressure_unit] if self.ordinate == "P" else 1.0
+        scale = pascals_in(self.pressure_unit) if self.ordinate == "P" else 1.0
         columns = [f"{phase}_{self.component}" for phase in "xyz"] if self.component else ["T"]
         abscissae = [np.append(frame[column], np.nan) for column in columns if column in frame]
         return np.concatenate(abscissae), np.tile(
@@ -49,8 +64,14 @@ class View(NamedTuple):
         )
 
 
-def draw_curves(axes: Any, view: View, curves: pd.DataFrame, label: str = "", **style: Any) -> Any:
-    """Draw each branch in one colour, which is returned. Only the first has the label."""
+def draw_curves(
+    axes: Any, view: View, curves: pd.DataFrame, label: str = "", top: float = math.inf, **style: Any
+) -> Any:
+    """Draw each branch in one colour, which is returned. The axes need show no pressure above `top`."""
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    style, extent, has_label = normalize_kwargs(style, Line2D), axes.dataLim.frozen(), bool(label)
     branches = sorted(
         (rows for _, rows in curves.groupby("branch")), key=lambda rows: rows.kind.iloc[0] in _LINES
     )
@@ -63,6 +84,15 @@ def draw_curves(axes: Any, view: View, curves: pd.DataFrame, label: str = "", **
             along, up, label=plain(label), **({"linewidth": 1.4} | style | _LINES.get(kind, {}))
         )
         label, style = "", style | {"color": line.get_color()}
+    if view.ordinate == "P" and len(curves):
+        # Autoscaling then sees the cropped curves, and starts a linear axis at zero if they come near.
+        axes.dataLim.y1 = max(extent.y1, min(top, curves.P.max()) / pascals_in(view.pressure_unit))
+        if axes.get_yscale() == "linear":
+            if curves.P.min() < 0.1 * min(top, curves.P.max()):
+                axes.dataLim.y0 = 0.0
+            axes.lines[-1].sticky_edges.y.append(0.0)
+    if has_label and len(curves):
+        axes.legend(frameon=False, fontsize="small")
     return style.get("color")
 
 
@@ -72,17 +102,24 @@ def draw_landmarks(axes: Any, view: View, landmarks: pd.DataFrame, color: Any) -
             axes.plot(*view.coordinates(rows), marker, color=color, markersize=4, zorder=3)
 
 
-def draw_measurements(axes: Any, view: View, points: pd.DataFrame, color: Any, label: str = "") -> None:
-    axes.plot(
-        *view.coordinates(points), "o", color=color, markersize=4.5, fillstyle="none", label=plain(label)
-    )
+def draw_measurements(axes: Any, view: View, points: pd.DataFrame, color: Any) -> None:
+    axes.plot(*view.coordinates(points), color=color, **_MEASURED)
 
 
-def finish(axes: Any, view: View) -> None:
-    """Start a linear pressure axis at zero, if it comes near, and show the legend."""
-    if view.ordinate == "P" and axes.get_yscale() == "linear":
-        axes.autoscale(axis="y")
-        if axes.get_ylim()[0] < 0:
-            axes.set_ylim(bottom=0)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(frameon=False, fontsize="small")
+def draw_key(
+    axes: Any, lines: Mapping[str, Mapping[str, Any]], kinds: Collection[str], measured: bool
+) -> None:
+    """A legend of these line styles, then of the kinds of curve that have their own, and of measurements."""
+    from matplotlib.lines import Line2D
+
+    entries = {
+        **lines,
+        **{
+            kind.replace("vapor-", "vapour "): {"color": "black", **_LINES[kind]}
+            for kind in _LINES
+            if kind in kinds
+        },
+        **({"measured": {"color": "black", **_MEASURED}} if measured else {}),
+    }
+    handles = [Line2D([], [], label=plain(label), **style) for label, style in entries.items()]
+    axes.legend(handles=handles, frameon=False, fontsize="small")

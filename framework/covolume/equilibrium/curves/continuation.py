@@ -167,7 +167,8 @@ def _try_step(
     for i in range(1, size):
         error = max(error, abs(node[i] - predicted[i]) / max(1.0, -0.2 * node[i]))
     is_trivial = _gap(equations, node, pairs)[0] < 0.6 * gap
-    is_sharp = dot(pointer(last, size), pointer(node, size), size) < 0.9
+    is_leaving_critical = last[size] == 0 and last[size + 1] == 0
+    is_sharp = dot(pointer(last, size), pointer(node, size), size) < (0.0 if is_leaving_critical else 0.9)
     return math.inf if is_trivial or is_sharp or _hides_a_loop(last, node, size) else error
 
 

@@ -10,24 +10,15 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from covolume.core.dataset import Array, Dataset
-from covolume.core.errors import InputError, warn
+from covolume.core.dataset import Dataset
+from covolume.core.errors import warn
 from covolume.equilibrium.curves.branches import Branch, Landmark
-from covolume.equilibrium.curves.paths import UNFINISHED, fractions, molar_volumes
-from covolume.host.components import position_of
+from covolume.equilibrium.curves.overlay import measurements
+from covolume.equilibrium.curves.paths import LIMITS, PURE, UNFINISHED, fractions, molar_volumes
+from covolume.plots import phases
 
 if TYPE_CHECKING:
     import pandas as pd
-
-SATURATION_KINDS = ("bubble", "dew", "tie", "critical", "vapor-pressure")
-_KINDS_SHOWN = {
-    "critical": ("critical",),
-    "global": ("critical", "vapor-pressure"),
-    "three-phase": (),
-    "solid": ("solid",),
-}
-TOLERANCES = {"T": 0.3, "P": 0.01, "z": 5e-4}
-"""How near a measurement must be to belong on a diagram: in K, relatively, and in mole fraction."""
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)
@@ -45,6 +36,7 @@ class Diagram:
     branches: tuple[Branch, ...] = attrs.field(converter=tuple)
     landmarks: tuple[Landmark, ...] = attrs.field(converter=tuple)
     assumed: Mapping[str, float] = attrs.field(factory=dict)
+    _is_cut_as_asked: bool = False
 
     def __repr__(self) -> str:
         curves = ", ".join(branch.kind for branch in self.branches) or "empty"
@@ -55,8 +47,9 @@ class Diagram:
     def problems(self) -> list[str]:
         """Where a curve could not be followed further."""
         return [
-            f"The {branch.kind} curve is not finished: it was lost at "
-            f"{math.exp(branch.points[index, 0]):.6g} K and {math.exp(branch.points[index, 1]):.6g} Pa."
+            f"The {branch.kind} curve is not finished: it could not be followed beyond "
+            f"{math.exp(branch.points[index, 0]):.6g} K and {math.exp(branch.points[index, 1]):.6g} Pa, "
+            "where the equation may have no value or no meaning."
             for branch in self.branches
             for index, reason in ((0, branch.start), (-1, branch.end))
             if reason == UNFINISHED
@@ -106,8 +99,8 @@ class Diagram:
         columns |= {"kind": np.full(count, branch.kind, dtype=object), "branch": np.full(count, number)}
         if branch.solid:
             columns["solid"] = np.full(count, branch.solid, dtype=object)
-        phases = branch.points[:, 2:].reshape(count, len(branch.phases), -1).swapaxes(0, 1)
-        shown = {letter: phases[branch.phases.index(letter)] for letter in "xwyz" if letter in branch.phases}
+        points = branch.points[:, 2:].reshape(count, len(branch.phases), -1).swapaxes(0, 1)
+        shown = {letter: points[branch.phases.index(letter)] for letter in "xwyz" if letter in branch.phases}
         for letter, phase in shown.items():
             columns |= zip((f"{letter}_{name}" for name in self.components), fractions(phase).T, strict=True)
         return columns | {f"molar_volume_{letter}": molar_volumes(phase) for letter, phase in shown.items()}
@@ -126,71 +119,50 @@ class Diagram:
         """
         import pandas as pd
 
-        from covolume.plots import phases
-        from covolume.plots.style import COLORS, SIZE
-
-        if ax is None:
-            from matplotlib import pyplot
-
-            ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
-            ax.set_prop_cycle(color=COLORS)
-        first = self.components[0]
-        view = phases.View(
-            "T" if self.kind == "txy" else "P", first if self.kind in ("pxy", "txy") else None, pressure_unit
-        )
+        view, caption = self._view(pressure_unit), self.caption(pressure_unit)
+        ax = phases.new_axes() if ax is None else ax
         view.label(ax)
-        name = ", ".join(filter(None, (self.model, self.caption(pressure_unit)))) if label is None else label
-        color = phases.draw_curves(
-            ax, view, self.frame, name + ("" if self.complete else " (not complete)"), **style
-        )
+        if label is None:
+            label = ", ".join(filter(None, (self.model, caption, "not complete" * (not self.complete))))
+        color = phases.draw_curves(ax, view, self.frame, label, self._highest_of_interest(), **style)
         marks = [(mark.kind, mark.T, mark.P, mark.z[0]) for mark in self.landmarks]
-        phases.draw_landmarks(ax, view, pd.DataFrame(marks, columns=["kind", "T", "P", f"z_{first}"]), color)
-        if data is not None:
-            points = self.measurements(data)
-            if points.empty:
-                warn(f"None of the points of {data.name or 'the data'} belongs on the diagram of {name}.")
-            phases.draw_measurements(ax, view, points, color)
-        phases.finish(ax, view)
+        phases.draw_landmarks(
+            ax, view, pd.DataFrame(marks, columns=["kind", "T", "P", f"z_{self.components[0]}"]), color
+        )
+        if data is not None and not self.overlay(ax, data, color, pressure_unit):
+            warn(f"None of the points of {data.name or 'the data'} belongs on this diagram.")
         return ax
+
+    def overlay(self, ax: Any, data: Dataset, color: Any = "black", pressure_unit: str = "bar") -> int:
+        """Draw the measurements that belong on this diagram, and count them."""
+        points = measurements(self.kind, self.given, data, self.components)
+        phases.draw_measurements(ax, self._view(pressure_unit), points, color)
+        return len(points)
 
     def caption(self, pressure_unit: str = "bar") -> str:
         """What the curves share, in words for a legend."""
-        from covolume.plots.phases import PRESSURE_UNITS
-
         if "T" in self.given:
             return f"{self.given['T']:g} K"
         if "P" in self.given:
-            return f"{self.given['P'] / PRESSURE_UNITS[pressure_unit]:g} {pressure_unit}"
+            return f"{self.given['P'] / phases.pascals_in(pressure_unit):g} {pressure_unit}"
         return f"z = {self.given['z'][0]:.4g}" if "z" in self.given and len(self.components) == 2 else ""
 
-    def measurements(self, data: Dataset) -> pd.DataFrame:
-        """The points of a data set that belong on this diagram, with its names for the components."""
-        if not isinstance(data, Dataset):
-            raise InputError(f"data must be a data set from covolume.read_data, not {type(data).__name__}.")
-        x, y = aligned_fractions(data, self.components)
-        chosen = np.isin(data.kind, _KINDS_SHOWN.get(self.kind, SATURATION_KINDS))
-        if "T" in self.given:
-            chosen &= abs(data.T - self.given["T"]) <= TOLERANCES["T"]
-        if "P" in self.given:
-            chosen &= abs(data.P / self.given["P"] - 1) <= TOLERANCES["P"]
-        if "z" in self.given:
-            chosen &= (abs(np.array([x, y]) - self.given["z"]).max(axis=2) <= TOLERANCES["z"]).any(axis=0)
-        columns = {
-            f"{letter}_{name}": column
-            for letter, phase in (("x", x), ("y", y))
-            for name, column in zip(self.components, phase.T, strict=True)
-        }
-        return data.frame[["kind", "T", "P"]].assign(**columns)[chosen]
+    def _view(self, pressure_unit: str) -> phases.View:
+        component = self.components[0] if self.kind in ("pxy", "txy") else None
+        return phases.View("T" if self.kind == "txy" else "P", component, pressure_unit)
 
-
-def aligned_fractions(data: Dataset, components: tuple[str, ...]) -> tuple[Array, Array]:
-    """A data set's x and y with these components on the last axis."""
-    placing = np.zeros((len(data.components), len(components)))
-    for row, name in enumerate(data.components):
-        if (position := position_of(name, components)) is None:
-            raise InputError(f"The data hold {name}, and the diagram is of {' + '.join(components)}.")
-        placing[row, position] = 1.0
-    return data.x @ placing, data.y @ placing
+    def _highest_of_interest(self) -> float:
+        """Twice the highest peak, so that a liquid-liquid curve's rise to the limit does not flatten the rest."""
+        peaks = []
+        for branch in self.branches:
+            ln_P = branch.points[:, 1]
+            inner = ln_P[1:-1][(ln_P[1:-1] > ln_P[:-2]) & (ln_P[1:-1] >= ln_P[2:])].tolist()
+            if LIMITS[3] not in (branch.start, branch.end):
+                inner.append(ln_P.max())
+            elif not inner and {branch.start, branch.end} & {PURE, LIMITS[2]}:
+                return math.inf
+            peaks += inner
+        return 2 * math.exp(max(peaks)) if peaks and not self._is_cut_as_asked else math.inf
 
 
 def _blank(name: str, part: Mapping[str, Any]) -> Any:

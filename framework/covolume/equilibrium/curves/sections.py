@@ -145,7 +145,17 @@ def regions(system: System, fixed: int, value: float, limits: Limits) -> list[Pa
     for pure, (point, end) in slivers:
         if math.dist(pure.point[2:4], pure.point[4:]) > 0 and not any(_ends_at(pure, path) for path in paths):
             paths.append(_extended_to(Path(conditions, np.append(point, np.zeros(6))[None], end, end), pure))
-    return paths
+    return [_checked(path, paths) for path in paths]
+
+
+def _checked(path: Path, paths: list[Path]) -> Path:
+    """Three regions meet at a three-phase point. Where they do not, one has been lost."""
+    if path.end.rival is None:
+        return path
+    meeting = sum(
+        math.dist(point[:2], path.points[-1, :2]) < 1e-7 for other in paths for point in other.points[[0, -1]]
+    )
+    return path if meeting >= 3 else path._replace(end=End(UNFINISHED))
 
 
 def region_kind(path: Path) -> str:

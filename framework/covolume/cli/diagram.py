@@ -1,0 +1,257 @@
+"""`covolume diagram`: phase diagrams as pictures, tables or JSON."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from covolume.cli.modelling import (
+    ParameterSources,
+    Settings,
+    build_system,
+    check_writable,
+    compositions,
+    is_saved_fit,
+)
+from covolume.cli.output import JsonFlag, print_json, tell
+from covolume.cli.reading import Columns, Components, Given, Pick, Units, load_datasets
+from covolume.core.errors import InputError, NoSolution, NotConverged, warn
+
+if TYPE_CHECKING:
+    from covolume.cli.diagram_output import Diagrams
+    from covolume.core.dataset import Dataset
+    from covolume.properties.system import System
+
+_FORMATS = (".png", ".svg", ".pdf", ".csv")
+_MOST_FROM_DATA = 6
+
+
+class Kind(StrEnum):
+    PXY = "pxy"
+    TXY = "txy"
+    ENVELOPE = "envelope"
+    CRITICAL = "critical"
+    GLOBAL = "global"
+    THREE_PHASE = "three-phase"
+    SOLID = "solid"
+
+
+# The function for each kind, and what its curves have in common.
+_KINDS = {
+    Kind.PXY: ("pxy", "T"),
+    Kind.TXY: ("txy", "P"),
+    Kind.ENVELOPE: ("envelope", "z"),
+    Kind.CRITICAL: ("critical_lines", ""),
+    Kind.GLOBAL: ("global_diagram", ""),
+    Kind.THREE_PHASE: ("three_phase_line", ""),
+    Kind.SOLID: ("solid_line", "z"),
+}
+
+
+def _option(*names: str, metavar: str, help: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+Many = list[str] | None
+
+
+def command(
+    kind: Annotated[Kind, typer.Argument(metavar="KIND", help=f"One of {', '.join(Kind)}.")],
+    fits: Annotated[
+        Many, typer.Argument(metavar="[FIT]...", help="Saved fits to draw.", show_default=False)
+    ] = None,
+    models: Annotated[
+        Many, _option("--model", "-m", metavar="NAME", help="A model or a saved fit. Repeat to compare.")
+    ] = None,
+    components: Components = None,
+    parameters: ParameterSources = None,
+    settings: Settings = None,
+    T: Annotated[Many, _option("-T", metavar="T", help='For pxy, as in "350 K". Repeat for more.')] = None,
+    P: Annotated[Many, _option("-P", metavar="P", help='For txy, as in "5 MPa". Repeat for more.')] = None,
+    z: Annotated[
+        Many, _option("-z", "-x", metavar="Z", help="For envelope and solid: mole fractions, as in 0.6,0.4.")
+    ] = None,
+    data: Annotated[
+        Many,
+        _option(
+            "--data", metavar="DATA", help="Measurements to lay over. They can stand for -c, -T, -P and -z."
+        ),
+    ] = None,
+    out: Annotated[
+        Many, _option("--out", "-o", metavar="FILE", help="A .png, .svg, .pdf or .csv file. Repeat for more.")
+    ] = None,
+    T_min: Annotated[str | None, _option("--T-min", metavar="T", help="The lowest temperature.")] = None,
+    T_max: Annotated[str | None, _option("--T-max", metavar="T", help="The highest temperature.")] = None,
+    P_min: Annotated[str | None, _option("--P-min", metavar="P", help="The lowest pressure.")] = None,
+    P_max: Annotated[
+        str | None, _option("--P-max", metavar="P", help="The highest pressure (300 MPa).")
+    ] = None,
+    solid: Annotated[
+        str | None, _option("--solid", metavar="NAME", help="The component that freezes.")
+    ] = None,
+    Tm: Annotated[str | None, _option("--Tm", metavar="T", help="The solid's melting temperature.")] = None,
+    Hfus: Annotated[
+        str | None, _option("--Hfus", metavar="H", help='Its enthalpy of fusion, as in "69.9 kJ/mol".')
+    ] = None,
+    Vfus: Annotated[
+        str | None, _option("--Vfus", metavar="V", help='Its volume of fusion, as in "50 cm3/mol".')
+    ] = None,
+    pressure_unit: Annotated[
+        str, typer.Option(metavar="UNIT", help="For the picture: Pa, kPa, bar or MPa.")
+    ] = "bar",
+    log_pressure: Annotated[
+        bool, typer.Option("--log-pressure", help="A logarithmic pressure axis.")
+    ] = False,
+    units: Units = None,
+    columns: Columns = None,
+    given: Given = None,
+    pick: Pick = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Draw a phase diagram, of one model or several, with measurements laid over."""
+    from covolume.cli import diagram_output
+    from covolume.plots.phases import pascals_in
+
+    _check_outputs(out or [], [*(data or ()), *(fits or ())])
+    pascals_in(pressure_unit)
+    if log_pressure and kind == Kind.TXY:
+        raise InputError("A txy diagram has no pressure axis for --log-pressure.")
+    options = _quantities({"T_min": T_min, "T_max": T_max, "P_min": P_min, "P_max": P_max})
+    melting = _quantities({"Tm": Tm, "Hfus": Hfus, "Vfus": Vfus}) | ({"solid": solid} if solid else {})
+    if melting and kind != Kind.SOLID:
+        raise InputError(f"--{next(iter(melting))} belongs to `diagram solid`.")
+    datasets = load_datasets(data or (), components, units, columns, given, pick)
+    systems = _systems([*(fits or ()), *(models or ())], components, datasets, parameters, settings)
+    states = _states(kind, {"T": T, "P": P, "z": z}, next(iter(systems.values())), datasets)
+    diagrams = _calculate(kind, systems, states, options | melting)
+    for path in out or ():
+        if path.lower().endswith(".csv"):
+            diagram_output.write_table(diagrams, path)
+        else:
+            diagram_output.draw(diagrams, datasets, pressure_unit, log_pressure, path)
+        tell(f"Wrote {path}.")
+    if as_json:
+        print_json([diagram_output.as_json(label, diagram) for (label, _), diagram in diagrams.items()])
+    else:
+        diagram_output.print_summary(diagrams, pressure_unit)
+    if not all(diagram.complete for diagram in diagrams.values()):
+        raise typer.Exit(1)
+
+
+def _check_outputs(paths: Sequence[str], inputs: Sequence[str]) -> None:
+    check_writable(*paths)
+    for path in paths:
+        if not path.lower().endswith(_FORMATS):
+            raise InputError(f"Cannot write {path}: its name must end in {', '.join(_FORMATS)}.")
+        if os.path.realpath(path) in map(os.path.realpath, inputs):
+            raise InputError(f"Cannot write {path}: it is one of the inputs.")
+
+
+def _quantity(name: str, text: str) -> float:
+    from covolume.io.units import parse_quantity, to_si
+
+    try:
+        if name[0] in "TP":
+            return parse_quantity(text, "temperature" if name[0] == "T" else "pressure")
+        return to_si(text, "J/mol" if name == "Hfus" else "m3/mol")
+    except InputError as error:
+        raise InputError(f"{'-' * min(len(name), 2)}{name.replace('_', '-')}: {error}") from error
+
+
+def _quantities(texts: dict[str, str | None]) -> dict[str, Any]:
+    return {name: _quantity(name, text) for name, text in texts.items() if text is not None}
+
+
+def _systems(
+    names: list[str],
+    components: Components,
+    datasets: list[Dataset],
+    parameters: ParameterSources,
+    settings: Settings,
+) -> dict[str, System]:
+    """By label. Among several models, --parameters and --set leave saved fits as they were saved."""
+    components = components or (list(datasets[0].components) if datasets else None)
+    if not names:
+        system = build_system(None, components, parameters, settings)
+        return {system.name: system}
+    systems = {}
+    for name in sorted(names, key=lambda name: not is_saved_fit(name)):
+        as_saved = is_saved_fit(name) and not all(map(is_saved_fit, names))
+        systems[name] = build_system(
+            name, components, *((None, None) if as_saved else (parameters, settings))
+        )
+        components = list(systems[name].components)
+    return {name: systems[name] for name in names}
+
+
+def _states(
+    kind: Kind, texts: dict[str, Many], system: System, datasets: list[Dataset]
+) -> list[tuple[Any, ...]]:
+    """The arguments after the model, for each diagram."""
+    shared = _KINDS[kind][1]
+    for name in texts:
+        if texts[name] and name != shared:
+            raise InputError(f"`diagram {kind}` takes no -{name}{f': it needs -{shared}' if shared else ''}.")
+    if not shared:
+        return [()]
+    if shared == "z" and (texts["z"] or not datasets):
+        return [(fractions,) for fractions in compositions(texts["z"], system.components, "-z")]
+    values = [_quantity(shared, text) for text in texts[shared] or ()] or _most_measured(
+        kind, system, datasets
+    )
+    if not values:
+        example = {"T": '"350 K"', "P": '"5 MPa"', "z": "0.6"}[shared]
+        raise InputError(
+            f"`diagram {kind}` needs -{shared}, as in -{shared} {example}, or --data with such points."
+        )
+    return [(value,) for value in values]
+
+
+def _most_measured(kind: Kind, system: System, datasets: list[Dataset]) -> list[Any]:
+    """The temperatures, pressures or compositions at which the data hold the most points."""
+    from covolume.equilibrium.curves.overlay import common_states
+
+    shared = _KINDS[kind][1]
+    counts = common_states(kind, shared, datasets, system.components)
+    if len(counts) > _MOST_FROM_DATA:
+        warn(
+            f"The data hold {len(counts)} values of {shared}, and {_MOST_FROM_DATA} are drawn. Choose with -{shared}."
+        )
+    most = max(counts.values(), default=0)
+    rich = sorted(
+        state for state, count in counts.items() if 2 * count >= most or len(counts) <= _MOST_FROM_DATA
+    )
+    picks = min(len(rich), _MOST_FROM_DATA)
+    return [rich[round(k * (len(rich) - 1) / max(picks - 1, 1))] for k in range(picks)]
+
+
+def _calculate(
+    kind: Kind, systems: dict[str, System], states: list[tuple[Any, ...]], options: dict[str, Any]
+) -> Diagrams:
+    from covolume.equilibrium import diagrams
+
+    found: Diagrams = {}
+    for label, system in systems.items():
+        if zeros := [name for name in system.assumed if "+" in name and _is_fitted(system, name)]:
+            warn(
+                f"{label}: nothing gives {', '.join(zeros[:4])}{', ...' if zeros[4:] else ''}, so defaults are assumed."
+            )
+        for number, state in enumerate(states):
+            try:
+                found[label, number] = getattr(diagrams, _KINDS[kind][0])(system, *state, **options)
+            except NoSolution as failure:
+                if isinstance(failure, NotConverged) or len(systems) * len(states) == 1:
+                    raise
+                warn(f"{label}: {failure}")
+    if not found:
+        raise NoSolution("There is nothing to draw.")
+    return found
+
+
+def _is_fitted(system: System, name: str) -> bool:
+    slots = system.parameters.names.layout.slots
+    return slots[list(system.parameters).index(name)].parameter.role == "fitted"

@@ -1,0 +1,106 @@
+"""What `covolume diagram` writes and prints."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from covolume.cli.output import print_table
+from covolume.core.dataset import Dataset
+from covolume.core.errors import warn
+from covolume.equilibrium.curves.result import Diagram
+from covolume.io.spreadsheets import write_csv
+from covolume.plots import phases, style
+
+Diagrams = dict[tuple[str, int], Diagram]
+"""By the model's label and the state's number."""
+
+
+def draw(diagrams: Diagrams, datasets: list[Dataset], unit: str, logarithmic: bool, path: str) -> None:
+    """Colour tells the states apart, or if there is one the models. Dashes tell the models apart."""
+    labels, numbers = (list(dict.fromkeys(part)) for part in zip(*diagrams, strict=True))
+    figure = style.new_figure()
+    axes, key, shown = figure.add_subplot(), {}, 0
+    if logarithmic:
+        axes.set_yscale("log")
+    for (label, number), diagram in diagrams.items():
+        shade = numbers.index(number) if len(numbers) > 1 else labels.index(label)
+        color, dashes = (
+            style.COLORS[shade % len(style.COLORS)],
+            style.LINE_STYLES[labels.index(label) % len(style.LINE_STYLES)],
+        )
+        diagram.plot(axes, label="", pressure_unit=unit, color=color, linestyle=dashes)
+        name = label + ("" if diagram.complete else " (not complete)")
+        key[name] = {"color": color if len(numbers) == 1 else "black", "linestyle": dashes}
+        if len(numbers) > 1:
+            key[diagram.caption(unit) or f"mixture {number + 1}"] = {"color": color}
+        if next(first for first in diagrams if first[1] == number)[0] == label:
+            for dataset in datasets:
+                shown += diagram.overlay(axes, dataset, color if len(numbers) > 1 else "black", unit)
+    if datasets and not shown:
+        warn("None of the measured points belongs on this diagram.")
+    key = dict(sorted(key.items(), key=lambda item: "linestyle" not in item[1]))
+    phases.draw_key(axes, key, {branch.kind for d in diagrams.values() for branch in d.branches}, shown > 0)
+    first = next(iter(diagrams.values()))
+    title = [
+        " + ".join(first.components) if len(first.components) < 5 else f"{len(first.components)} components"
+    ]
+    axes.set_title(
+        style.plain(", ".join(filter(None, [*title, first.caption(unit) * (len(numbers) == 1)]))),
+        fontsize="medium",
+    )
+    style.save_figure(figure, path)
+
+
+def write_table(diagrams: Diagrams, path: str) -> None:
+    frames = [
+        diagram.frame.assign(model=label, diagram=number) for (label, number), diagram in diagrams.items()
+    ]
+    table = pd.concat(frames, ignore_index=True)
+    table = table[["model", "diagram", *table.columns.drop(["model", "diagram"])]]
+    units = {"T": "T [K]", "P": "P [Pa]"} | {
+        name: f"{name} [m3/mol]" for name in table if name.startswith("molar_volume")
+    }
+    write_csv(path, table.rename(columns=units))
+
+
+def as_json(label: str, diagram: Diagram) -> dict[str, Any]:
+    return {
+        "kind": diagram.kind,
+        "model": label,
+        "components": diagram.components,
+        **diagram.given,
+        "complete": diagram.complete,
+        "problems": diagram.problems,
+        "assumed": diagram.assumed,
+        "branches": [{"kind": b.kind, "start": b.start, "end": b.end} for b in diagram.branches],
+        "landmarks": [landmark._asdict() for landmark in diagram.landmarks],
+        "points": diagram.frame.to_dict("records"),
+    }
+
+
+def print_summary(diagrams: Diagrams, unit: str) -> None:
+    def place(reason: str, point: Any) -> str:
+        return f"{math.exp(point[0]):.6g} K, {math.exp(point[1]) / phases.pascals_in(unit):.5g} {unit} ({reason})"
+
+    for position, ((label, _), diagram) in enumerate(diagrams.items()):
+        print(
+            "\n" * bool(position)
+            + ", ".join(filter(None, [label, " + ".join(diagram.components), diagram.caption(unit)]))
+        )
+        curves = [
+            (b.kind, len(b.points), place(b.start, b.points[0]), place(b.end, b.points[-1]))
+            for b in diagram.branches
+        ]
+        if curves:
+            print_table(["curve", "points", "from", "to"], curves)
+        else:
+            print("There is no such curve within the limits.")
+        if diagram.landmarks:
+            rows = [
+                (mark.kind, mark.T, mark.P / phases.pascals_in(unit), float(mark.z[0]))
+                for mark in diagram.landmarks
+            ]
+            print_table(["point", "T [K]", f"P [{unit}]", f"z_{diagram.components[0]}"], rows)
+        for name, value in diagram.assumed.items():
+            print(f"Assumed: {name} = {value:.4g} m3/mol")

@@ -1,0 +1,80 @@
+"""Which measurements belong on a diagram."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from covolume.core.dataset import Array, Dataset
+from covolume.core.errors import InputError
+from covolume.host.components import position_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SATURATION = ("bubble", "dew", "tie", "critical", "vapor-pressure")
+_KINDS = {
+    "critical": ("critical",),
+    "global": ("critical", "vapor-pressure"),
+    "three-phase": (),
+    "solid": ("solid",),
+}
+
+
+def _fractions(data: Dataset, components: Sequence[str]) -> Array:
+    """[x or y, point, component], with the components in the diagram's order."""
+    if not isinstance(data, Dataset):
+        raise InputError(f"data must be a data set from covolume.read_data, not {type(data).__name__}.")
+    placing = np.zeros((len(data.components), len(components)))
+    for row, name in enumerate(data.components):
+        if (position := position_of(name, components)) is None:
+            raise InputError(f"The data hold {name}, and the diagram is of {' + '.join(components)}.")
+        placing[row, position] = 1.0
+    return np.array([data.x, data.y]) @ placing
+
+
+def _is_near(name: str, values: Array, state: Any) -> Any:
+    """Within 0.3 K, 1 % of the pressure, or 0.0005 in every mole fraction."""
+    if name == "z":
+        return abs(values - state).max(axis=-1) <= 5e-4
+    return abs(values - state) <= (0.3 if name == "T" else 0.01 * state)
+
+
+def measurements(
+    kind: str, given: Mapping[str, Any], data: Dataset, components: Sequence[str]
+) -> pd.DataFrame:
+    """The points of a data set that belong on a diagram, with its names for the components."""
+    fractions = _fractions(data, components)
+    chosen = np.isin(data.kind, _KINDS.get(kind, _SATURATION))
+    for name, state in given.items():
+        chosen &= (
+            _is_near(name, fractions, state).any(axis=0)
+            if name == "z"
+            else _is_near(name, getattr(data, name), state)
+        )
+    columns = {
+        f"{letter}_{name}": column
+        for letter, phase in zip("xy", fractions, strict=True)
+        for name, column in zip(components, phase.T, strict=True)
+    }
+    return data.frame[["kind", "T", "P"]].assign(**columns)[chosen]
+
+
+def common_states(
+    kind: str, name: str, datasets: Sequence[Dataset], components: Sequence[str]
+) -> dict[Any, int]:
+    """The values of T, P or z that the data were measured at, with the number of points at each."""
+    values: list[Any] = []
+    for data in datasets:
+        x, y = _fractions(data, components)
+        measured = np.where(np.isnan(x), y, x) if name == "z" else getattr(data, name)
+        values += measured[np.isin(data.kind, _KINDS.get(kind, _SATURATION))].tolist()
+    left, counts = np.array([value for value in values if np.isfinite(value).all()]), {}
+    while len(left):
+        near = _is_near(name, left, left[0])
+        middle = left[near][near.sum() // 2].tolist()
+        counts[tuple(middle) if name == "z" else middle] = int(near.sum())
+        left = left[~near]
+    return counts
