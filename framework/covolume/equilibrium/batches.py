@@ -41,9 +41,11 @@ from covolume.equilibrium.scan import (
     OUTCOME,
     POINT_P,
     POINT_T,
+    SEPARATION,
     SIDE,
     record,
     scan,
+    swap_phases,
 )
 from covolume.equilibrium.split import split
 from covolume.equilibrium.tangent_plane import EXACT, MOST_MINIMA, ROUGH, UNDECIDED, least_minimum, splits
@@ -53,6 +55,8 @@ BUBBLE, LOWER_DEW, UPPER_DEW, NEAREST, EVERY = range(5)
 # The places in one phase of a result, which its fractions follow. The outcome and a count come first.
 SHARE, MOLAR_VOLUME, IS_LIQUID, PHASE_FRACTIONS = range(4)
 PHASES = 2
+# So near a critical point, rounding decides which phase is the denser.
+_EITHER_KIND = 3e-3
 
 
 @jit
@@ -150,11 +154,13 @@ def _choose(fluid: Fluid, points: Pointer, count: int, job: int, row: Pointer) -
                     return NOT_CONVERGED
             elif point[LIQUIDS] and point[SIDE] == gas_side:
                 why = TWO_LIQUIDS if is_certain and count == 1 else why
-            elif (point[IS_BUBBLE] != 0) != (job == BUBBLE):
+            elif point[IS_BUBBLE] != (job == BUBBLE) and point[SEPARATION] > _EITHER_KIND:
                 if is_certain and why != OTHER_BRANCH:
                     why = ONLY_DEW if job == BUBBLE else ONLY_BUBBLE
             elif point[SIDE] == side:
                 copy(point, row, width)
+                if point[IS_BUBBLE] != (job == BUBBLE):
+                    swap_phases(fluid, row)
                 return SOLVED
             elif is_certain:
                 why = OTHER_BRANCH

@@ -34,6 +34,7 @@ _HEADER = np.dtype(
         ("path", np.int64),  # What varies in a search for saturation points.
         ("T", np.float64),
         ("P", np.float64),
+        ("faintest", np.float64),  # The least distance from the last tangent plane that is not rounding.
         *[(f"{kernel}{part}", np.int64) for kernel in _KERNELS for part in ("", "_prepare", "_carried")],
     ]
 )

@@ -192,10 +192,10 @@ def _every_point(
 
 def _without_twins(found: Array) -> Array:
     """A scan meets a tie line at both its ends. Keep the first, and close up."""
-    ends = found[:, :, scan.FRACTIONS :]
-    is_twin = np.zeros(found.shape[:2], bool)
-    is_twin[:, 1:] = np.isclose(ends[:, 1:], ends[:, :-1], rtol=1e-4, atol=1e-300).all(axis=2)
-    found[is_twin] = np.nan
+    fractions = np.log(found[:, :, scan.FRACTIONS :] + 1e-300)
+    ends = fractions[:, :, 0::2] - fractions[:, :, 1::2]
+    middles, widths = ends.mean(axis=2), abs(ends[:, :, 0] - ends[:, :, 1])
+    found[:, 1:][abs(np.diff(middles)) < np.maximum(widths[:, 1:], widths[:, :-1]) / 2] = np.nan
     order = np.argsort(np.isnan(found[:, :, scan.OUTCOME]), axis=1, kind="stable")
     return np.take_along_axis(found, order[:, :, None], axis=1)
 

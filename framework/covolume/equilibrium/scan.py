@@ -42,14 +42,14 @@ from covolume.equilibrium.phase import (
     evaluate,
     is_liquid,
     make_pure,
+    separation,
     solve_downhill,
 )
 from covolume.equilibrium.tangent_plane import UNDECIDED, splits
 
 # The places in a point, which x and y follow. SIDE is 1 if the feed is one phase at larger s, else -1.
-OUTCOME, POINT_T, POINT_P, IS_BUBBLE, IS_STABLE, SIDE, LIQUIDS, LIQUID_VOLUME, VAPOR_VOLUME, FRACTIONS = (
-    range(10)
-)
+OUTCOME, POINT_T, POINT_P, LIQUID_VOLUME, VAPOR_VOLUME, IS_BUBBLE, IS_STABLE = range(7)
+SIDE, LIQUIDS, SEPARATION, FRACTIONS = range(7, 11)
 MOST_POINTS = 12
 
 # The places in a node, and its states.
@@ -68,9 +68,18 @@ def record(fluid: Fluid, pair: Pointer, side: float, point: Pointer) -> None:
     liquid, vapor = pointer(pair, 0 if is_bubble else ROW), pointer(pair, ROW if is_bubble else 0)
     point[OUTCOME], point[POINT_T], point[POINT_P] = SOLVED, fluid.T, fluid.P
     point[IS_BUBBLE], point[IS_STABLE], point[SIDE], point[LIQUIDS] = is_bubble, 1.0, side, 0.0
+    point[SEPARATION] = separation(liquid, vapor, fluid.size)
     point[LIQUID_VOLUME], point[VAPOR_VOLUME] = liquid[VOLUME], vapor[VOLUME]
     spread(fluid, pointer(liquid, X), pointer(point, FRACTIONS))
     spread(fluid, pointer(vapor, X), pointer(point, FRACTIONS + fluid.components))
+
+
+@jit
+def swap_phases(fluid: Fluid, point: Pointer) -> None:
+    point[IS_BUBBLE] = 1 - point[IS_BUBBLE]
+    point[LIQUID_VOLUME], point[VAPOR_VOLUME] = point[VAPOR_VOLUME], point[LIQUID_VOLUME]
+    for i in range(FRACTIONS, FRACTIONS + fluid.components):
+        point[i], point[i + fluid.components] = point[i + fluid.components], point[i]
 
 
 @jit
@@ -97,7 +106,7 @@ def _visit(fluid: Fluid, pair: Pointer, s: float, node: Pointer) -> None:
 def _distance_may_cross(node: Pointer, other: Pointer) -> bool:
     """Whether the tangent to the distance at one end of a cell, made a little steeper, reaches zero in it."""
     change = 1.5 * node[_RISE] * (other[_S] - node[_S])
-    return change * node[_STATE] < 0 and abs(change) > abs(node[_DISTANCE])
+    return change * node[_STATE] < 0 and abs(change) > abs(node[_DISTANCE]) + 1e-14
 
 
 @jit
@@ -107,7 +116,7 @@ def _determinant_may_vanish(node: Pointer, other: Pointer, behind: Pointer) -> b
     if value > other[_DETERMINANT] or (value > behind[_DETERMINANT] and behind[_STATE] == _STABLE):
         return False
     trend = (behind[_DETERMINANT] - value) * abs(other[_S] - node[_S]) / (abs(behind[_S] - node[_S]) + 1e-300)
-    return value < 2 * max(trend if behind[_STATE] == _STABLE else 0.0, other[_DETERMINANT] - value)
+    return 1e-10 < value < 2 * max(trend if behind[_STATE] == _STABLE else 0.0, other[_DETERMINANT] - value)
 
 
 @jit

@@ -122,9 +122,9 @@ def _minimise(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int:
     second_order = False
     for turn in range(_MOST_STEPS):
         for k in range(count):
-            if _falls_into(pointer(minima, k * ROW), trial, residuals, size, noise):
+            if _falls_into(pointer(minima, k * ROW), trial, residuals, size, fluid.faintest / 10):
                 return _NOTHING_NEW
-        floor = 20 * max(noise, rounding(trial, size))
+        floor = 2 * max(noise, rounding(trial, size))
         if error < floor + (0.0 if effort == EXACT else 1e-3 * abs(trial[DISTANCE])):
             return _NEW
         if effort == HASTY and trial[DISTANCE] < -1e-2:
@@ -137,7 +137,7 @@ def _minimise(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int:
         earlier, error = error, _descend(fluid, minima, trial, step, residuals)
         if math.isnan(error):
             return IRREGULAR if earlier > 1e-3 and trial[DISTANCE] < 0 else _NEW
-    return _NEW if trial[DISTANCE] < -10 * noise else UNDECIDED
+    return _NEW if trial[DISTANCE] < -fluid.faintest else UNDECIDED
 
 
 @jit
@@ -169,9 +169,21 @@ def _start(fluid: Fluid, minima: Pointer, count: int, number: int) -> bool:
 
 
 @jit
+def _set_plane(fluid: Fluid, minima: Pointer, count: int) -> None:
+    """Measure the phases that share the plane, and how well they define it."""
+    residuals, scale, error = scratch(fluid.size), 10 + 2 / (1 - minima[PACKING]), 0.0
+    for i in range(fluid.size):
+        scale += minima[X + i] * abs(minima[LN_PHI + i])
+    for k in range(count):
+        phase = pointer(minima, k * ROW)
+        error = max(error, _measure(minima, phase, residuals, fluid.size) + abs(phase[DISTANCE]))
+    fluid.faintest = 1e-14 * scale + 3 * error
+
+
+@jit
 def splits(fluid: Fluid, minima: Pointer, least: int) -> bool:
     """Whether the minimum that `least_minimum` found is below the plane by more than rounding."""
-    return least > 0 and minima[least * ROW + DISTANCE] < -10 * rounding(minima, fluid.size)
+    return least > 0 and minima[least * ROW + DISTANCE] < -fluid.faintest
 
 
 @jit
@@ -181,8 +193,7 @@ def least_minimum(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int
     It is 0 if there is no other, and negative (UNDECIDED or IRREGULAR) if the test failed.
     """
     least, undecided = 0, False
-    for k in range(count):
-        minima[k * ROW + DISTANCE] = 0.0
+    _set_plane(fluid, minima, count)
     for number in range(fluid.size + 2):
         if not _start(fluid, minima, count, number):
             continue
