@@ -11,10 +11,10 @@ from covolume_pressure_aad import (
     Deviations,
     States,
     critical_temperature_gap,
+    envelope_temperature_gap,
     penalised,
     reasons,
     saturation_pressures,
-    saturation_temperature_gap,
 )
 
 _BAR = 1e5
@@ -50,7 +50,7 @@ def tie_lines(system: Any, data: cv.Dataset, states: States, jacobian: bool) -> 
     counted = measured > 0
     raw = Deviations(np.log(model / np.where(counted, measured, model)), slopes)
     middle = states._replace(z=(x + y) / 2)
-    deviations = penalised(raw, system, middle, [saturation_pressure_gap, saturation_temperature_gap])
+    deviations = penalised(raw, system, middle, [saturation_pressure_gap, envelope_temperature_gap])
     calculated = _columns("x", data, model[:, :2]) | _columns("y", data, model[:, 2:])
     return Terms(*_weighted(deviations, counted), (True,) * 4, reasons(line, states), calculated)
 
@@ -77,7 +77,7 @@ def critical_at_composition(system: Any, data: cv.Dataset, states: States, jacob
         sensitivity = cv.critical_sensitivity(system, point)
         slopes = np.stack([sensitivity.T, sensitivity.P], axis=1) / measured[..., None]
     raw = Deviations(np.column_stack([point.T, point.P]) / measured - 1, slopes)
-    deviations = penalised(raw, system, states, [saturation_temperature_gap])
+    deviations = penalised(raw, system, states, [envelope_temperature_gap])
     weights, calculated = np.sqrt(measured / [1, _BAR]), {"T": point.T, "P": point.P}
     return Terms(*_weighted(deviations, weights), (False, False), reasons(point, states), calculated)
 

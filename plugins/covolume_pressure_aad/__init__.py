@@ -5,7 +5,7 @@ from typing import Any
 
 import covolume as cv
 from covolume_pressure_aad.deviations import Deviations, Gap, States, penalised, reasons
-from covolume_pressure_aad.guides import critical_temperature_gap, saturation_temperature_gap, temperature_gap
+from covolume_pressure_aad.guides import critical_temperature_gap, envelope_temperature_gap
 from covolume_pressure_aad.objective import PressureAAD
 from covolume_pressure_aad.pressures import measured_states, saturation_pressures
 
@@ -15,12 +15,11 @@ __all__ = [
     "PressureAAD",
     "States",
     "critical_temperature_gap",
+    "envelope_temperature_gap",
     "measured_states",
     "penalised",
     "reasons",
     "saturation_pressures",
-    "saturation_temperature_gap",
-    "temperature_gap",
 ]
 
 

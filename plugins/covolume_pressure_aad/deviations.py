@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 _EXACT_UP_TO = 10.0
-_RISE = 3.0
-_REACH = 0.1
+_RISE = 20.0
+_REACH = 0.02
 """The pull fades for wider gaps, so that a hopeless point cannot drag a fit away from the others."""
 
 

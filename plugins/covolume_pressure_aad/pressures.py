@@ -7,7 +7,7 @@ import numpy as np
 
 import covolume as cv
 from covolume_pressure_aad.deviations import Array, Deviations, States, penalised, reasons
-from covolume_pressure_aad.guides import temperature_gap
+from covolume_pressure_aad.guides import envelope_temperature_gap
 
 
 def measured_states(data: cv.Dataset) -> States:
@@ -33,4 +33,4 @@ def saturation_pressures(
     point = cv.saturation_points(system, T=states.T, z=states.z, nearest=states.P)
     slopes = (cv.saturation_sensitivity(system, point).P / states.P[:, None])[:, None] if jacobian else None
     raw = Deviations((point.P / states.P - 1)[:, None], slopes)
-    return penalised(raw, system, states, [temperature_gap]), point.P, reasons(point, states)
+    return penalised(raw, system, states, [envelope_temperature_gap]), point.P, reasons(point, states)

@@ -47,11 +47,13 @@ def minimize_with_kinks(problem: cv.Problem, start: Any, budget: int) -> tuple[A
         curvatures = np.maximum(curvatures / 2, _curvatures(model))
         # The second term holds back a variable that has almost no effect yet, such as the exponent of a
         # term whose factor starts at zero. Its curvature alone would let it leap into another valley.
-        metric = (
-            curvatures
-            + _CAUTION / _FIRST_DAMPING * min(here, curvatures.max() or here) / np.maximum(abs(point), 1) ** 2
-        )
+        sizes = np.maximum(abs(point), 1.0)
+        metric = curvatures + _CAUTION / _FIRST_DAMPING * min(here, curvatures.max() or here) / sizes**2
         step, damping = _promising_step(problem, point, model, damping, metric)
+        # A penalty's slope says which way to go and not how far, so no variable moves by more than its size.
+        while (excess := np.max(abs(step) / sizes)) > 1:
+            damping *= max(excess, 2.0)
+            step = _bounded_step(problem, point, model, damping * metric)
         while True:
             promised = here - model.value(step)
             if promised <= _NEGLIGIBLE * here:
