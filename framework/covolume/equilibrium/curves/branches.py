@@ -20,8 +20,8 @@ class Landmark(NamedTuple):
     z: Array
 
 
-def landmark(kind: str, point: Array, components: int, phase: int = 0) -> Landmark:
-    z = fractions(point[2 + phase * components :][:components])
+def landmark(kind: str, point: Array, components: int) -> Landmark:
+    z = fractions(point[2 : 2 + components])
     return Landmark(kind, math.exp(point[0]), math.exp(point[1]), z)
 
 

@@ -132,7 +132,7 @@ def _longest_step(node: Pointer, size: int) -> float:
     fastest = 10.0 * abs(node[size])
     for i in range(1, size):
         depth = (13.0 if i == 1 else 7.0) - node[i]
-        fastest = max(fastest, abs(node[size + i]) / max(0.7, 0.5 * depth))
+        fastest = max(fastest, abs(node[size + i]) / max(0.7, 0.7 * depth - 1.0))
     return 1.0 / fastest
 
 
@@ -258,7 +258,7 @@ def follow(table: Any, carried: Any, nodes: Any, limits: Any, step: float, pairs
         ):
             copy(first, node, 2 * size)
             return count, CLOSED
-        step = length * min(2.5, max(0.6, (_AIMED_ERROR / (error + 1e-9)) ** (1 / 3)))
+        step = length * min(4.0, max(0.6, (_AIMED_ERROR / (error + 1e-9)) ** (1 / 3)))
     return count, STALLED
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -16,9 +16,30 @@ from covolume.equilibrium.curves.rivals import rivals
 _DISTINCT = 2e-3
 
 
+def _test_nodes(path: Path) -> tuple[Array, Array]:
+    """`rivals` at every node.
+
+    At a critical point the test is slow. But a critical line that loses stability and regains it
+    has cusps between, so every third node and those where T or P turns are enough at first.
+    """
+    conditions, nodes = path.conditions, path.nodes
+    if not conditions.scheme.critical:
+        return rivals(conditions.system, nodes, *conditions.scheme.fluids)
+    turns, last = (nodes[:, conditions.size] * nodes[:, conditions.size + 1]).tolist(), len(nodes) - 1
+    tested = [index for index, turn in enumerate(turns) if index % 3 == 0 or turn == 0 or index == last]
+    verdicts, found = rivals(conditions.system, nodes[tested])
+    nearest = np.searchsorted(tested, range(last + 1))
+    unstable, phases = verdicts[nearest], found[nearest]
+    for (before, was), (after, now) in pairwise(zip(tested, verdicts.tolist(), strict=True)):
+        if was != now and after > before + 1:
+            between = slice(before + 1, after)
+            unstable[between], phases[between] = rivals(conditions.system, nodes[between])
+    return unstable, phases
+
+
 def stable_stretches(path: Path) -> Iterator[Path]:
     """The parts of a path on which no other phase is more stable."""
-    unstable, phases = rivals(path.conditions.system, path.nodes, *path.conditions.scheme.fluids)
+    unstable, phases = _test_nodes(path)
     unstable[0] &= path.start.rival is None
     first = 0
     for is_unstable, run in groupby(unstable.tolist()):

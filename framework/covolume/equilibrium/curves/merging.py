@@ -12,12 +12,19 @@ from covolume.equilibrium.curves.continuation import NEAR_CRITICAL
 from covolume.equilibrium.curves.paths import CRITICAL, UNFINISHED, End, Limits, Path, follow
 
 
+def _null_vector(matrix: Array) -> Array:
+    if len(matrix) != 2:
+        return np.linalg.svd(matrix)[2][-1]
+    a, b = max(matrix.tolist(), key=lambda row: math.hypot(*row))
+    return np.array([b, -a])
+
+
 def follow_from_critical(conditions: Conditions, point: Array, limits: Limits) -> Path:
     """The path on which a point's first phase parts in two, along its softest mode."""
     components = conditions.components
     critical = point[2 : 2 + components]
     rows = evaluate_rows(conditions.system, formulas.phase_rows, point[None, : 2 + components])
-    mode = np.linalg.svd(rows[0, :-1, 3:])[2][-1]
+    mode = _null_vector(rows[0, :-1, 3:])
     node = np.zeros(2 * conditions.size)
     node[: conditions.size], tangent = (*point[:2], *critical, *point[2:]), node[conditions.size :]
     tangent[2 : 2 + 2 * components] = *mode, *-mode
@@ -35,17 +42,19 @@ def closed_at_critical(path: Path, held: tuple[Form, ...] = ()) -> Path:
     """A binary's path that stopped short of a critical point, with that point, at which `held` stays."""
     if path.end.reason != CRITICAL:
         return path
-    conditions, last = path.conditions, path.points[-1]
-    phases = last[2:].reshape(-1, 2)
-    pair = list(min(combinations(range(len(phases)), 2), key=lambda ij: math.dist(*phases[list(ij)])))
-    others = [phase for phase in range(len(phases)) if phase not in pair]
-    guess = np.concatenate((last[:2], phases[pair].mean(axis=0), *phases[others]))
+    conditions, last = path.conditions, path.points[-1].tolist()
+    phases = [last[start : start + 2] for start in range(2, len(last), 2)]
+    i, j = min(combinations(range(len(phases)), 2), key=lambda pair: math.dist(*(phases[k] for k in pair)))
+    others = [k for k in range(len(phases)) if k not in (i, j)]
+    middle = [(a + b) / 2 for a, b in zip(phases[i], phases[j], strict=True)]
+    guess = np.array(last[:2] + middle + [value for k in others for value in phases[k]])
     solved = conditions.changed(Scheme(len(phases) - 1, held, critical=True)).solve(guess)
     if solved is None or math.dist(solved[:2], last[:2]) > 0.1:
         return path._replace(end=End(UNFINISHED))
-    node = np.zeros((2, len(phases) + 1, 2))
-    point, tangent = node[0, 1:], node[1, 1:]
-    node[0, 0], point[pair], point[others] = solved[:2], solved[2:4], solved[4 : len(guess)].reshape(-1, 2)
-    tangent[pair] = phases[pair[::-1]] - phases[pair]
-    tangent /= math.hypot(*tangent.flat)
+    point, tangent = node = np.zeros((2, 1 + len(phases), 2))
+    point[0], point[1:] = solved[:2], solved[2:4]
+    for k in others:
+        point[1 + k] = solved[4:6]
+    tangent[1 + i] = np.subtract(phases[j], phases[i]) / (math.sqrt(2) * math.dist(phases[i], phases[j]))
+    tangent[1 + j] = -tangent[1 + i]
     return path._replace(nodes=np.concatenate((path.nodes, node.reshape(1, -1))))

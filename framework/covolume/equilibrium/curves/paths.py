@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +9,9 @@ import numpy as np
 from covolume.core.dataset import Array
 from covolume.core.errors import NotConverged
 from covolume.equilibrium.curves import continuation
-from covolume.equilibrium.curves.conditions import LN_P, LN_T, Conditions
+from covolume.equilibrium.curves.conditions import LN_P, LN_T, Conditions, coefficients
 
-_MOST_NODES = 1500
+_MOST_NODES = 1000
 _MOST_POINTS = 20_000
 # Against 0.1 % in P. Along a saturation curve, P changes about ten times as fast as T.
 _TOLERANCES = {LN_T: 5e-5, LN_P: 7.2e-4}
@@ -77,26 +76,29 @@ class Path(NamedTuple):
 
     def cut(self, cuts: Array, segments: list[int], end: End) -> list["Path"]:
         """The pieces between nodes that lie, in order, in these segments."""
-        nodes = np.insert(self.nodes, [segment + 1 for segment in segments], cuts, axis=0)
-        marks = [(segment + 1 + k, end) for k, segment in enumerate(segments)]
-        return [
-            Path(self.conditions, nodes[first : last + 1], start, end)
-            for (first, start), (last, end) in pairwise([(0, self.start), *marks, (len(nodes) - 1, self.end)])
-        ]
+        pieces, head, start, first = [], cuts[:0], self.start, 0
+        for index, segment in enumerate(segments):
+            cut = cuts[index : index + 1]
+            pieces.append(
+                Path(
+                    self.conditions, np.concatenate((head, self.nodes[first : segment + 1], cut)), start, end
+                )
+            )
+            head, start, first = cut, end, segment + 1
+        return [*pieces, Path(self.conditions, np.concatenate((head, self.nodes[first:])), start, self.end)]
 
     def within(self, limits: Limits) -> list["Path"]:
         """The pieces inside the limits."""
-        pieces = [self]
-        for index, bound in enumerate(limits.logarithms.tolist()):
-            pieces = [inside for piece in pieces for inside in piece._inside(index, bound)]
+        pieces, states = [self], self.nodes[:, :2].T.tolist()
+        for index, bound in enumerate(map(math.log, limits)):
+            values = states[index // 2]
+            if max(values) > bound if index % 2 else min(values) < bound:
+                pieces = [inside for piece in pieces for inside in piece._inside(index, bound)]
         return pieces
 
     def _inside(self, index: int, bound: float) -> list["Path"]:
         variable, sign = index // 2, (1.0, -1.0)[index % 2]
-        margins = [sign * (value - bound) for value in self.nodes[:, variable].tolist()]
-        if min(margins) >= 0 or max(margins) <= 0:
-            return [self] if min(margins) >= 0 else []
-        cuts, _, segments = self.crossings(np.eye(self.conditions.size)[variable], [bound])
+        cuts, _, segments = self.crossings(coefficients((variable,), self.conditions.size), [bound])
         cuts[:, variable] = bound
         pieces = self.cut(cuts, segments, End(LIMITS[index]))
         return [piece for piece in pieces if (sign * (piece.nodes[:, variable] - bound)).sum() > 0]
@@ -114,14 +116,20 @@ class Path(NamedTuple):
         return _with_pure_ends(fine[:count].copy(), self)
 
 
+def _is_trace(point: list[float], component: int) -> bool:
+    return all(a < b - 27 for a, b in zip(point[2 + component :: 2], point[3 - component :: 2], strict=True))
+
+
 def _with_pure_ends(points: Array, path: Path) -> Array:
     """Make one exactly pure point of all that are too dilute to tell from it."""
     for end, order in ((path.start, 1), (path.end, -1)):
         if end.reason == PURE:
             ordered = points[::order]
             absent = int(ordered[0, 3] < ordered[0, 2])
-            impurity = (ordered[:, 2 + absent :: 2] - ordered[:, 3 - absent :: 2]).max(axis=1)
-            ordered = ordered[max(int((impurity > -27).argmax()) - 1, 0) :]
+            first = 0
+            while first + 2 < len(ordered) and _is_trace(ordered[first + 1].tolist(), absent):
+                first += 1
+            ordered = ordered[first:]
             ordered[0, 2 + absent :: 2] = -math.inf
             points = ordered[::order]
     return points
@@ -155,8 +163,10 @@ def concentrations(z: Array, molar_volume: float) -> Array:
 
 def fractions(phases: Array) -> Array:
     """Mole fractions from log concentrations on the last axis. An absent component gets exactly 0."""
-    amounts = np.where(phases.max(axis=-1, keepdims=True) - phases > 200, 0.0, np.exp(phases))
-    return amounts / amounts.sum(axis=-1, keepdims=True)
+    amounts = np.exp(phases)
+    shares = amounts / amounts.sum(axis=-1, keepdims=True)
+    shares[shares < 1e-90] = 0.0
+    return shares
 
 
 def molar_volumes(phases: Array) -> Array:

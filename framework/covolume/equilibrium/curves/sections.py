@@ -87,14 +87,17 @@ def _critical_starts(system: System, fixed: int, value: float, limits: Limits) -
 
 def _ends_at(start: _Start, path: Path) -> bool:
     """Whether a path that has been followed ends here."""
-    last = path.points[-1]
+    last, point = path.points[-1].tolist(), start.point.tolist()
     if start.end.reason == PURE:
-        return path.end.reason == PURE and (last[2] > last[3]) == (start.point[2] > start.point[3])
-    mirrored = start.point[[0, 1, 4, 5, 2, 3]]
+        return path.end.reason == PURE and (last[2] > last[3]) == (point[2] > point[3])
+    mirrored = point[:2] + point[4:] + point[2:4]
     if start.end.reason == CRITICAL:
         # By concentrations, since a trace's logarithm is ill-determined beside a pure critical point.
-        return path.end.reason == CRITICAL and np.allclose(np.exp(last), np.exp(mirrored), 1e-4, 1e-3)
-    return min(math.dist(last, start.point), math.dist(last, mirrored)) < 1e-4
+        return path.end.reason == CRITICAL and all(
+            math.isclose(math.exp(a), math.exp(b), rel_tol=1e-4, abs_tol=1e-3)
+            for a, b in zip(last, mirrored, strict=True)
+        )
+    return min(math.dist(last, point), math.dist(last, mirrored)) < 1e-4
 
 
 def _follow_region(conditions: Conditions, start: _Start, limits: Limits) -> Path | None:
