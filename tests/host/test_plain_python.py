@@ -48,6 +48,7 @@ def accumulated(T, n, p):
 TRACEABLE = [
     filled_matrix,
     accumulated,
+    lambda T, n, p: np.clip(T, 0, 400) + np.select([T < 300, T < 400], [1.0, n[0] * T], 0.0),
     lambda T, n, p: sum([a * b for a, b in zip(n, p.c, strict=True)]) * T,
     lambda T, n, p: np.sum(np.log(np.array([1.5, T]))) + np.sum(np.exp([1.0, n[0]])),
     lambda T, n, p: np.dot(n, p.c) + np.sum(np.outer(n, n) * (1 - p.k)) * T,
@@ -134,3 +135,18 @@ def test_a_failure_of_outside_code_is_that_states_reason():
         densities = system(outside, traceable=False).density([350.0, 1e6], 1e5, X)
     assert np.isnan(densities).tolist() == [False, True]
     assert "different signs" in densities.reasons[1]
+
+
+def test_an_equation_that_changes_under_a_system_spoils_no_kernel():
+    slope = [2.0]
+
+    def linear(T, n, p):
+        return 1234.5 - slope[0] * T
+
+    model = system(linear)
+    model.density(350.0, 1e5, X)
+    slope[0] = 3.0
+    with pytest.raises(cv.PluginError, match="has changed"):
+        model.thermal_expansion(350.0, 1e5, X)
+    slope[0] = 2.0
+    assert system(linear).thermal_expansion(350.0, 1e5, X) == pytest.approx(2 / 534.5)
