@@ -1,6 +1,6 @@
 """The cells of an .xlsx archive.
 
-openpyxl takes ten times as long over a sheet, since it builds an object for each cell.
+openpyxl takes several times as long over a sheet, since it builds an object for each cell.
 """
 
 import io
@@ -123,9 +123,10 @@ class _Cells:
         yield from self.rows
 
     def _start(self, tag: str, attributes: Attributes) -> None:
-        self.pieces.clear()
         if tag == "c":
             self.cell = attributes
+        elif tag in ("v", "t", "f"):
+            self.pieces.clear()
         elif tag == "row":
             self.number, self.column = int(attributes.get("r", self.number + 1)), -1
         elif tag == "rPh":
@@ -134,13 +135,15 @@ class _Cells:
             self._start(tag.partition(":")[2], attributes)
 
     def _end(self, tag: str) -> None:
-        if tag == "v" or (tag == "t" and not self.phonetic):
-            self.text += "".join(self.pieces)
+        if tag == "v":
+            self.text = "".join(self.pieces).strip()
         elif tag == "c":
             self._add_cell()
         elif tag == "row":
             self.rows.append((self.number, tuple(self.row)))
             self.row.clear()
+        elif tag == "t" and not self.phonetic:
+            self.text += "".join(self.pieces)
         elif tag == "si":
             self.strings.append(_unescaped(self.text))
             self.text = ""
@@ -158,7 +161,9 @@ class _Cells:
             # A program that writes a formula without its result leaves nothing to read.
             value = "" if sort == "str" else self.formula
         elif sort == "n":
-            value = self.styles.get(cell.get("s", "0"), Stored)(repr(float(text)).removesuffix(".0"))
+            # Excel writes 6.895 with seventeen digits, which a message should not repeat.
+            number = float(text)
+            value = self.styles.get(cell.get("s", "0"), Stored)(repr(number) if len(text) > 16 else text)
         elif sort == "s":
             value = self.strings[int(text)]
         else:
