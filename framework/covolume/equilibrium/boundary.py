@@ -121,6 +121,13 @@ def _newton_step(fluid: Fluid, pair: Pointer, step: Pointer) -> float:
 
 
 @jit
+def _follow(fluid: Fluid, pair: Pointer, error: float) -> bool:
+    """Evaluate both phases again, each on its own root."""
+    trial = pointer(pair, ROW)
+    return evaluate(fluid, pair, pair[PACKING], error) and evaluate(fluid, trial, trial[PACKING], error)
+
+
+@jit
 def converge(fluid: Fluid, pair: Pointer, s: float, low: float, high: float, side: float) -> float:
     """Newton's method on equal fugacities, from an evaluated pair. Give s, or NaN.
 
@@ -145,6 +152,7 @@ def converge(fluid: Fluid, pair: Pointer, s: float, low: float, high: float, sid
         for i in range(size):
             largest = max(largest, abs(step[i] - residuals[i] + mean))
             earlier = max(earlier, abs(step[i]))
+        earlier = max(earlier, error)
         s += step[size] / largest
         if not low <= s <= high:
             break
@@ -152,7 +160,7 @@ def converge(fluid: Fluid, pair: Pointer, s: float, low: float, high: float, sid
             trial[LN_X + i] += step[i] / largest
         normalise(trial, size)
         move(fluid, pair, s)
-        if not (evaluate(fluid, pair, pair[PACKING]) and evaluate(fluid, trial, trial[PACKING])):
+        if not _follow(fluid, pair, error if size > 1 else 0.0):
             break
     return math.nan
 
@@ -225,7 +233,7 @@ def quick_bubble(fluid: Fluid, pair: Pointer) -> float:
     slopes, rates, residuals = scratch(size * (size + 1)), scratch(size + 1), scratch(size)
     s = math.log(1e7)
     move(fluid, pair, s)
-    if not evaluate(fluid, pair, DENSE):
+    if not evaluate(fluid, pair, DENSE, 1.0):
         return math.nan
     for i in range(size):
         trial[LN_X + i] = pair[LN_X + i] + pair[LN_PHI + i]
@@ -236,7 +244,7 @@ def quick_bubble(fluid: Fluid, pair: Pointer) -> float:
         if not LEAST_LN_P < s < MOST_LN_P:
             break
         move(fluid, pair, s)
-        if not (evaluate(fluid, pair, pair[PACKING]) and evaluate(fluid, trial, trial[PACKING])):
+        if not _follow(fluid, pair, 1.0):
             break
         error = _mismatch(pair, residuals, size)
         rates_along(fluid, pair, slopes, rates)

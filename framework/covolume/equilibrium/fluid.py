@@ -52,12 +52,11 @@ def reduced_helmholtz(
 
 
 def _potentials(equation: Equation, theta: Any, fixed: Any, inputs: Any) -> list[Symbol]:
-    """From P, a packing fraction to start at (0: the ideal gas's) and x: the root, v and each ln phi."""
-    T, (P, start), x = fixed[0], inputs[:2], inputs[2:]
+    """From P, where the search for the root starts and ends, and x: the packing, v and each ln phi."""
+    T, (P, start, last_step), x = fixed[0], inputs[:3], inputs[3:]
     isotherm = roots.helmholtz_isotherm(equation.model, T, P, x, equation.layout.values(theta))
-    packing = roots.densest_packing(
-        isotherm, where(start > 0, start, np.minimum(isotherm.ideal_packing, 0.5))
-    )
+    start = where(start > 0, start, np.minimum(isotherm.ideal_packing, 0.5))
+    packing = roots.densest_packing(isotherm, start, last_step)
     V = held(isotherm.least_volume / packing)
     F, potentials, n = reduced_helmholtz(equation, theta, T, V, x)
     Z = P * V / (R * T)
@@ -83,7 +82,7 @@ def _warming(equation: Equation, theta: Any, fixed: Any, inputs: Any) -> list[Sy
 def _template(equation: Equation, warming: bool) -> Array:
     count = equation.components
     kernels = [
-        equation.kernel(_potentials, fixed=1, inputs=count + 2),
+        equation.kernel(_potentials, fixed=1, inputs=count + 3),
         equation.kernel(_curvature, fixed=1, inputs=count + 1),
         *([equation.kernel(_warming, fixed=1, inputs=count + 1)] if warming else []),
     ]

@@ -7,6 +7,7 @@ from covolume.equilibrium.fluid import Fluid, memory_of, spread
 from covolume.equilibrium.native import Pointer, call_kernel, jit, pointer, scratch
 from covolume.properties.equation import MOST_COMPONENTS
 from covolume.properties.formulas import FRACTION_TOLERANCE
+from covolume.properties.roots import LAST_STEP
 
 # The places in a row. GIBBS is the sum of x ln(x phi); DISTANCE is its height above a tangent plane.
 PACKING, VOLUME, GIBBS, AMOUNT, DISTANCE, X = range(6)
@@ -70,11 +71,14 @@ def normalise(phase: Pointer, size: int) -> None:
 
 
 @jit
-def evaluate(fluid: Fluid, phase: Pointer, start: float) -> bool:
-    """Find the root that the packing fraction `start` leads to, and its fugacity coefficients."""
-    inputs, outputs = scratch(MOST_COMPONENTS + 2), scratch(MOST_COMPONENTS + 2)
-    inputs[0], inputs[1] = fluid.P, start
-    spread(fluid, pointer(phase, X), pointer(inputs, 2))
+def evaluate(fluid: Fluid, phase: Pointer, start: float, error: float) -> bool:
+    """Find the root that the packing fraction `start` leads to, and its fugacity coefficients.
+
+    `error` is how far the caller's iteration is from its answer. The root is only as exact as that needs.
+    """
+    inputs, outputs = scratch(MOST_COMPONENTS + 3), scratch(MOST_COMPONENTS + 2)
+    inputs[0], inputs[1], inputs[2] = fluid.P, start, max(LAST_STEP, 0.02 * min(error, 1.0))
+    spread(fluid, pointer(phase, X), pointer(inputs, 3))
     call_kernel(fluid.potentials, memory_of(fluid, fluid.potentials_carried), inputs, outputs)
     members, gibbs = memory_of(fluid, fluid.members), 0.0
     for i in range(fluid.size):
@@ -88,12 +92,12 @@ def evaluate(fluid: Fluid, phase: Pointer, start: float) -> bool:
 def evaluate_stable(fluid: Fluid, phase: Pointer) -> bool:
     """Of the densest and the lightest root, take the one of lower Gibbs energy."""
     other = scratch(ROW)
-    found = evaluate(fluid, phase, DENSE)
+    found = evaluate(fluid, phase, DENSE, 0.0)
     # A vapour root is denser than the ideal gas, so there is none where Z of the densest exceeds 1.
     if found and fluid.P * phase[VOLUME] > R * fluid.T:
         return True
     copy_phase(phase, other, fluid.size)
-    if evaluate(fluid, other, DILUTE) and not other[GIBBS] >= phase[GIBBS]:
+    if evaluate(fluid, other, DILUTE, 0.0) and not other[GIBBS] >= phase[GIBBS]:
         copy_phase(other, phase, fluid.size)
         return True
     return found

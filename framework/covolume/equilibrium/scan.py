@@ -171,7 +171,7 @@ def _coldest(fluid: Fluid, feed: Pointer) -> float:
         while s > 0:
             s -= 0.12
             move(fluid, feed, s)
-            if evaluate(fluid, pure, DENSE) and pure[GIBBS] < 0 and pure[PACKING] > 0.1:
+            if evaluate(fluid, pure, DENSE, 1.0) and pure[GIBBS] < 0 and pure[PACKING] > 0.1:
                 break
         coldest = min(coldest, s)
     fluid.P = P

@@ -7,6 +7,7 @@ material balance always holds, traces keep their digits, and a phase that is not
 
 import math
 
+from covolume.equilibrium.amounts import distribute
 from covolume.equilibrium.fluid import Fluid
 from covolume.equilibrium.native import Pointer, jit, pointer, scratch
 from covolume.equilibrium.outcomes import NO_VALUE, NOT_CONVERGED, TOO_MANY_PHASES
@@ -31,98 +32,6 @@ from covolume.equilibrium.tangent_plane import HASTY, ROUGH, UNDECIDED, least_mi
 
 MOST_PHASES = 3
 _MOST_HELD = MOST_PHASES + 2
-
-
-@jit
-def _amounts_step(
-    z: Pointer, shares: Pointer, amounts: Pointer, step: Pointer, count: int, size: int
-) -> None:
-    """Newton's step on Q, from each phase's x over z. A phase stays at zero unless it wants to grow."""
-    matrix, pinned = scratch(_MOST_HELD * _MOST_HELD), 0
-    for _ in range(count):
-        for k in range(count):
-            total = -1.0
-            for i in range(size):
-                total += z[i] * shares[k * size + i]
-            step[k] = total
-            for m in range(k + 1):
-                total = 0.0
-                for i in range(size):
-                    total += z[i] * shares[k * size + i] * shares[m * size + i]
-                matrix[k * count + m] = matrix[m * count + k] = total
-            if pinned >> k & 1:
-                matrix[k * count + k] = math.inf
-        solve_downhill(matrix, step, count)
-        before = pinned
-        for k in range(count):
-            if amounts[k] == 0 and step[k] < 0:
-                pinned |= 1 << k
-        if pinned == before:
-            return
-
-
-@jit
-def _solve_amounts(
-    z: Pointer, ratios: Pointer, amounts: Pointer, sums: Pointer, count: int, size: int
-) -> None:
-    """Minimise Q = sum_k amount_k - sum_i z_i ln(sums_i), where sums_i = sum_k amount_k ratio_ki."""
-    shares, step, change = scratch(count * size), scratch(count), 1.0
-    for turn in range(300):
-        for i in range(size):
-            total = 0.0
-            for k in range(count):
-                total += amounts[k] * ratios[k * size + i]
-            sums[i] = total
-            for k in range(count):
-                shares[k * size + i] = ratios[k * size + i] / total
-        if change < 1e-8 or turn == 299:
-            return
-        # Newton's method would only double an amount that is far too small.
-        lifted = False
-        for k in range(count):
-            for i in range(size):
-                if z[i] * shares[k * size + i] > 3 and not lifted:
-                    amounts[k], lifted = amounts[k] + z[i] / 2, True
-        if lifted:
-            continue
-        _amounts_step(z, shares, amounts, step, count, size)
-        length, change = 1.0, 0.0
-        for i in range(size):
-            total = 0.0
-            for k in range(count):
-                total += step[k] * shares[k * size + i]
-            change = max(change, abs(total))
-            if total * length < -0.9:
-                length = -0.9 / total
-        for k in range(count):
-            if amounts[k] + length * step[k] < 0:
-                length, change = -amounts[k] / step[k], 1.0
-        for k in range(count):
-            moved = amounts[k] + length * step[k]
-            amounts[k] = moved if moved > 1e-15 * amounts[k] else 0.0
-
-
-@jit
-def _distribute(feed: Pointer, phases: Pointer, count: int, size: int) -> None:
-    """Share the feed out, so that the phases' ln x keep their differences."""
-    ratios, amounts, sums = scratch(count * size), scratch(count), scratch(size)
-    for i in range(size):
-        largest = -math.inf
-        for k in range(count):
-            largest = max(largest, phases[k * ROW + LN_X + i])
-        for k in range(count):
-            phases[k * ROW + LN_X + i] -= largest
-            ratios[k * size + i] = math.exp(max(phases[k * ROW + LN_X + i], -700.0))
-    for k in range(count):
-        amounts[k] = phases[k * ROW + AMOUNT]
-    _solve_amounts(pointer(feed, X), ratios, amounts, sums, count, size)
-    for i in range(size):
-        shift, scale = feed[LN_X + i] - math.log(sums[i]), feed[X + i] / sums[i]
-        for k in range(count):
-            phases[k * ROW + LN_X + i] += shift
-            phases[k * ROW + X + i] = ratios[k * size + i] * scale
-    for k in range(count):
-        phases[k * ROW + AMOUNT] = amounts[k]
 
 
 @jit
@@ -199,7 +108,7 @@ def _blend(phases: Pointer, changes: Pointer, step: Pointer, count: int, size: i
 
 
 @jit
-def _advance(fluid: Fluid, feed: Pointer, phases: Pointer, step: Pointer, count: int) -> bool:
+def _advance(fluid: Fluid, feed: Pointer, phases: Pointer, step: Pointer, count: int, error: float) -> bool:
     """Take as much of the step as lowers the Gibbs energy."""
     size, before = fluid.size, scratch(_MOST_HELD * ROW)
     ceiling, length = rounding(phases, size), 1.0
@@ -211,12 +120,12 @@ def _advance(fluid: Fluid, feed: Pointer, phases: Pointer, step: Pointer, count:
             phases[k * ROW + AMOUNT] = before[k * ROW + AMOUNT]
             for i in range(size):
                 phases[k * ROW + LN_X + i] = before[k * ROW + LN_X + i] + length * step[k * size + i]
-        _distribute(feed, phases, count, size)
+        distribute(feed, phases, count, size)
         gibbs, left = 0.0, 0
         for k in range(count):
             phase = pointer(phases, k * ROW)
             if phase[AMOUNT] != 0:
-                evaluate(fluid, phase, before[k * ROW + PACKING])
+                evaluate(fluid, phase, before[k * ROW + PACKING], error)
                 gibbs, left = gibbs + phase[AMOUNT] * phase[GIBBS], left + 1
         if gibbs <= ceiling and left > 1:
             return True
@@ -252,18 +161,18 @@ def _equilibrate(fluid: Fluid, feed: Pointer, phases: Pointer, count: int) -> in
         error, noise = _substitution_step(phases, step, count, size), 0.0
         for k in range(count):
             noise = max(noise, rounding(pointer(phases, k * ROW), size))
-        # Newton's method goes on for as long as it gains, because near a critical point small errors matter.
-        if turn > 0 and (error < noise or (error < 100 * noise and error > earlier / 2 and turn > 40)):
+        # After a long step the roots are rough, however small the error.
+        if earlier < 1e-3 and error < (100 * noise if turn > 40 else noise):
             return count
-        second_order = second_order or (turn > 1 and (size < 4 or error > 0.2 * earlier or error < 1e-3))
+        second_order = second_order or (turn > 0 and (size < 4 or error > 0.3 * earlier or error < 1e-2))
         earlier = error
         if second_order:
             _newton_step(fluid, phases, step, count)
-        if not _advance(fluid, feed, phases, step, count):
+        if not _advance(fluid, feed, phases, step, count, error):
             if not second_order:
                 return 0
             _substitution_step(phases, step, count, size)
-            if not _advance(fluid, feed, phases, step, count):
+            if not _advance(fluid, feed, phases, step, count, 0.0):
                 return count if error < 1000 * noise else 0
         count = _prune(phases, count, size)
     return 0

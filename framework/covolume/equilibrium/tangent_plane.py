@@ -83,7 +83,9 @@ def _newton_step(fluid: Fluid, trial: Pointer, residuals: Pointer, step: Pointer
 
 
 @jit
-def _descend(fluid: Fluid, reference: Pointer, trial: Pointer, step: Pointer, residuals: Pointer) -> float:
+def _descend(
+    fluid: Fluid, reference: Pointer, trial: Pointer, step: Pointer, residuals: Pointer, earlier: float
+) -> float:
     """Take as much of the step as goes downhill, and give what `_measure` does, or NaN if none does.
 
     A step that much changes the packing, or the fugacity coefficient of a main component, may have leapt over a
@@ -93,12 +95,13 @@ def _descend(fluid: Fluid, reference: Pointer, trial: Pointer, step: Pointer, re
     copy_phase(trial, before, size)
     ceiling, length = trial[DISTANCE] + rounding(reference, size), 1.0
     while length > 1e-5:
+        # A shortened step would hardly move a trace, so that may grow to its goal or to this.
+        plenty = -math.log(8.0 * size) if 0.3 < length < 1 else -7.0
         for i in range(size):
-            # A trace may always grow to its goal, for as long as it stays a trace.
-            lift = min(step[i], -7 - before[LN_X + i]) if step[i] > 0 and length > 0.01 else -math.inf
+            lift = min(step[i], plenty - before[LN_X + i]) if step[i] > 0 and length > 0.01 else -math.inf
             trial[LN_X + i] = before[LN_X + i] + max(length * step[i], lift)
         normalise(trial, size)
-        evaluate(fluid, trial, before[PACKING])
+        evaluate(fluid, trial, before[PACKING], earlier)
         error, stride = _measure(reference, trial, residuals, size), 0.0
         free = 1 - max(trial[PACKING], before[PACKING])
         leap = abs(trial[PACKING] - before[PACKING]) * max(15.0, 2.5 / free)
@@ -125,7 +128,8 @@ def _minimise(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int:
             if _falls_into(pointer(minima, k * ROW), trial, residuals, size, fluid.faintest / 10):
                 return _NOTHING_NEW
         floor = 2 * max(noise, rounding(trial, size))
-        if error < floor + (0.0 if effort == EXACT else 1e-3 * abs(trial[DISTANCE])):
+        is_level = error < floor + (0.0 if effort == EXACT else 1e-3 * abs(trial[DISTANCE]))
+        if is_level and (earlier < 0.1 or size == 1):
             return _NEW
         if effort == HASTY and trial[DISTANCE] < -1e-2:
             return _NEW
@@ -134,7 +138,7 @@ def _minimise(fluid: Fluid, minima: Pointer, count: int, effort: int) -> int:
         second_order = second_order or (turn > 1 and (error > 0.4 * earlier or turn > 2 * size))
         if second_order:
             _newton_step(fluid, trial, residuals, step)
-        earlier, error = error, _descend(fluid, minima, trial, step, residuals)
+        earlier, error = error, _descend(fluid, minima, trial, step, residuals, error)
         if math.isnan(error):
             return IRREGULAR if earlier > 1e-3 and trial[DISTANCE] < 0 else _NEW
     return _NEW if trial[DISTANCE] < -fluid.faintest else UNDECIDED
@@ -151,7 +155,7 @@ def _start_between(fluid: Fluid, minima: Pointer, count: int) -> bool:
     for i in range(fluid.size):
         trial[LN_X + i] = (light[LN_X + i] + dense[LN_X + i]) / 2
     normalise(trial, fluid.size)
-    return evaluate(fluid, trial, dense[PACKING])
+    return evaluate(fluid, trial, dense[PACKING], fluid.size - 1.0)
 
 
 @jit
@@ -163,9 +167,9 @@ def _start(fluid: Fluid, minima: Pointer, count: int, number: int) -> bool:
         for i in range(size):
             trial[LN_X + i] = minima[LN_X + i] + minima[LN_PHI + i]
         normalise(trial, size)
-        return evaluate(fluid, trial, DILUTE)
+        return evaluate(fluid, trial, DILUTE, size - 1.0)
     make_pure(trial, size - number, size)
-    return evaluate(fluid, trial, DENSE)
+    return evaluate(fluid, trial, DENSE, size - 1.0)
 
 
 @jit

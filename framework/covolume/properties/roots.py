@@ -22,7 +22,7 @@ Pressure = Callable[[Symbol], Symbol]
 _DENSE_START = 0.9
 _MOST_STEPS = 100
 # Newton's error after a step of this relative size is near the square of it.
-_LAST_STEP = 3e-8
+LAST_STEP = 3e-8
 
 
 class Isotherm(NamedTuple):
@@ -65,13 +65,20 @@ def _newton(isotherm: Isotherm, packing: Symbol) -> tuple[Symbol, Symbol, Symbol
     return excess, slope > 0, packing - np.minimum(fall, longest)
 
 
-def _search(isotherm: Isotherm, start: Number, ceiling: Number, skip: Any, from_above: bool) -> Symbol:
+def _search(
+    isotherm: Isotherm,
+    start: Number,
+    ceiling: Number,
+    skip: Any,
+    from_above: bool,
+    last_step: Number = LAST_STEP,
+) -> Symbol:
     """The packing fraction of the first stable root met from one side, or NaN."""
 
     def step(packing: Symbol, low: Symbol, high: Symbol, _: Symbol) -> tuple[list[Symbol], Symbol]:
         excess, rising, newton = _newton(isotherm, packing)
         low, high = where(excess < 0, packing, low), where(excess < 0, high, packing)
-        settled = rising & (abs(newton - packing) <= _LAST_STEP * packing * (1 - packing))
+        settled = rising & (abs(newton - packing) <= last_step * packing * (1 - packing))
         # At a critical point the slope vanishes and the bracket closes instead. So it does at a pole.
         closed = high - low <= 1e-14 * high
         is_root = closed & (abs(excess) * isotherm.least_volume < 1e-8 * R * isotherm.T * packing)
@@ -89,8 +96,10 @@ def _search(isotherm: Isotherm, start: Number, ceiling: Number, skip: Any, from_
     return iterate(step, [start, isotherm.T.graph.zero, ceiling, np.nan], _MOST_STEPS, skip)[-1]
 
 
-def densest_packing(isotherm: Isotherm, start: Number = _DENSE_START) -> Symbol:
-    return _search(isotherm, start, 1.0, ~(isotherm.least_volume > 0), from_above=True)
+def densest_packing(
+    isotherm: Isotherm, start: Number = _DENSE_START, last_step: Number = LAST_STEP
+) -> Symbol:
+    return _search(isotherm, start, 1.0, ~(isotherm.least_volume > 0), True, last_step)
 
 
 def lightest_packing(isotherm: Isotherm, densest: Symbol, skip: Any = False, start: Number = None) -> Symbol:
