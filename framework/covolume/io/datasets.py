@@ -181,8 +181,13 @@ def _nearest(path: Path) -> str:
 
 
 def _through_plugin(path: Path, head: bytes) -> list[Dataset] | None:
-    for name in current_registry().names("reader"):
+    registry = current_registry()
+    is_table = path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx", ".xls") and b"<" not in head[:64]
+    for name in registry.names("reader"):
         try:
+            # No bundled reader takes a plain table, so none is imported for one.
+            if is_table and registry.is_bundled("reader", name):
+                continue
             reader = create("reader", name)
             accepted = reader.accepts(path, head)
         except Exception as error:  # one broken plugin must not stop every file from being read
