@@ -119,7 +119,7 @@ class Judge:
         )
 
     def verdict(self, T, P, z):
-        """-1 where the scan finds a split, 1 where the flash and the scan find none, and 0 if only the flash does."""
+        """-1 where the scan finds a split, 0 where only the flash does, and 1 where neither does."""
         if self.least_distance(T, P, z) < BELOW_PLANE:
             return -1
         return int(cv.flash(self.model, T, P, z).count == 1)

@@ -12,7 +12,7 @@ from covolume.equilibrium.phase import AMOUNT, LN_X, ROW, X, solve_downhill
 
 @jit
 def _solve_two(z: Pointer, ratios: Pointer, amounts: Pointer, sums: Pointer, size: int) -> bool:
-    """Newton's method with the nearest poles taken out. Each amount is kept apart, for the sake of a tiny one."""
+    """Newton's method with the nearest poles taken out. Both amounts are kept, since either may be tiny."""
     terms, change = scratch(size), 1.0
     for _ in range(12):
         most = least = 0.0

@@ -45,7 +45,8 @@ def _described(code: CodeType, names: dict[str, Any]) -> Iterator[Any]:
         yield list(_described(constant, names)) if isinstance(constant, CodeType) else constant
     for value in _globals_read(code, names):
         function = getattr(value, "py_func", None) or getattr(value, "_defn", value)
-        if isinstance(function, FunctionType) and function.__module__.startswith("covolume"):
+        is_compiled = function is not value
+        if isinstance(function, FunctionType) and (is_compiled or function.__module__.startswith("covolume")):
             yield _fingerprint(function), sorted(getattr(value, "targetoptions", {}).items())
         elif isinstance(value, int | float | str | tuple | numba.types.Type):
             yield value

@@ -21,7 +21,7 @@ from covolume.properties.equation import Equation
 from covolume.properties.system import System
 
 Fluid = Any
-"""A `_HEADER` record, inside compiled code. The places that it names are counted in doubles from its start."""
+"""A `_HEADER` record, inside compiled code. The places that it names count doubles from its start."""
 
 _KERNELS = ("potentials", "curvature", "warming")
 _HEADER = np.dtype(

@@ -29,7 +29,7 @@ REASONS = {
     ONLY_BUBBLE: "there is none: this composition has a bubble point here, and no dew point",
     ONLY_DEW: "there is none: this composition has a dew point here, and no bubble point",
     OTHER_BRANCH: "there is none on this branch, though there is one on the other",
-    TWO_LIQUIDS: "there is none: the liquid splits into two liquids instead",
+    TWO_LIQUIDS: "there is none: the mixture splits into two liquids instead",
     BELOW_RANGE: "the pressure would be below 1e-100 Pa",
 }
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from covolume.core.dataset import Array
 from covolume.core.errors import InputError
-from covolume.equilibrium import batches, outcomes, scan
+from covolume.equilibrium import batches, choice, outcomes, scan
 from covolume.equilibrium.boundary import COMPOSITION, PRESSURE, TEMPERATURE
 from covolume.equilibrium.fluid import packed
 from covolume.equilibrium.results import Flash, Phase, SaturationPoint, Stability, TieLine
@@ -29,7 +29,7 @@ from covolume.equilibrium.states import (
 from covolume.properties import answers
 from covolume.properties.system import System
 
-_BRANCHES = {"lower": batches.LOWER_DEW, "upper": batches.UPPER_DEW}
+_BRANCHES = {"lower": choice.LOWER_DEW, "upper": choice.UPPER_DEW}
 _UNCERTAIN = (outcomes.NOT_CONVERGED, outcomes.BAD_STATE)
 
 
@@ -68,7 +68,7 @@ def vapor_pressure(model: System, T: ArrayLike) -> SaturationPoint:
             "Take one with model.subset([name]), or use bubble_point."
         )
     return _saturation_point(
-        model, answers.as_numbers(T, "T"), None, [1.0], "x", batches.BUBBLE, "vapour pressure"
+        model, answers.as_numbers(T, "T"), None, [1.0], "x", choice.BUBBLE, "vapour pressure"
     )
 
 
@@ -76,7 +76,7 @@ def bubble_point(
     model: System, T: ArrayLike | None = None, P: ArrayLike | None = None, x: ArrayLike | None = None
 ) -> SaturationPoint:
     """Where the liquid x forms its first bubble, at the given T or P. The point is stable."""
-    return _saturation_point(model, T, P, x, "x", batches.BUBBLE, "bubble point")
+    return _saturation_point(model, T, P, x, "x", choice.BUBBLE, "bubble point")
 
 
 def dew_point(
@@ -110,7 +110,7 @@ def saturation_points(
         point nearest each, which may be a metastable bubble point. A state with none is NaN, silently.
     """
     if nearest is not None:
-        return _saturation_point(model, T, P, z, "z", batches.NEAREST, None, nearest)
+        return _saturation_point(model, T, P, z, "z", choice.NEAREST, None, nearest)
     fluid, states, path = _saturation_states(model, T, P, z, "z", 1.0)
     found, failures = _every_point(model, fluid, states, path, "list of saturation points")
     return [_as_saturation_point(model, states, rows, failures, path) for rows in _listed(found)]
@@ -119,7 +119,7 @@ def saturation_points(
 def tie_lines(
     model: System, T: ArrayLike, P: ArrayLike, *, nearest: tuple[ArrayLike, ArrayLike] | None = None
 ) -> Any:
-    """A list of every stable two-phase split of a binary at T and P, by rising fraction of the first component.
+    """A list of every stable two-phase split of a binary at T and P, by rising x1.
 
     nearest: for objectives, measured compositions (x, y). The result is then not a list but the one
         tie line nearest each. A state with none is NaN, silently.
@@ -138,7 +138,7 @@ def tie_lines(
     x, y = (answers.as_fractions(value, model.components, "nearest")[..., 0] for value in nearest)
     _, ends, _ = answers.broadcast_states([x, y], np.ones(1))
     states = gather(model, T, P, np.column_stack(ends).reshape(*np.broadcast_shapes(x.shape, y.shape), 2), "")
-    results = solve(batches.solve_points, fluid, states, scan.FRACTIONS + 4, batches.NEAREST, COMPOSITION)
+    results = solve(batches.solve_points, fluid, states, scan.FRACTIONS + 4, choice.NEAREST, COMPOSITION)
     return _as_tie_line(model, states, results, failures_of(states, results[:, scan.OUTCOME], None))
 
 
@@ -178,7 +178,7 @@ def _every_point(
 ) -> tuple[Array, dict[int, str]]:
     """The points as [state, rank, place], NaN where there is none."""
     width = scan.FRACTIONS + 2 * len(model.components)
-    results = solve(batches.solve_points, fluid, states, (scan.MOST_POINTS + 1) * width, batches.EVERY, path)
+    results = solve(batches.solve_points, fluid, states, (scan.MOST_POINTS + 1) * width, choice.EVERY, path)
     found = results.reshape(len(results), scan.MOST_POINTS + 1, width)
     endings = found[:, :, scan.OUTCOME]
     # An empty list is an answer, unless the equation failed somewhere.

@@ -1,4 +1,4 @@
-"""What the point solvers return. All is in SI. After an array call, each field is an array over the states."""
+"""What the point solvers return, in SI. After an array call, each field is an array over the states."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -64,7 +64,7 @@ class SaturationPoint(TieLine):
 
 @attrs.frozen(eq=False)
 class Phase:
-    """`name` is "liquid" or "vapor", or "" where the phase is absent. `fraction` is its share of the moles."""
+    """`name` is "liquid" or "vapor", or "" where the phase is absent. `fraction` is of the moles."""
 
     name: Any
     fraction: Any
@@ -79,7 +79,7 @@ class Phase:
 
 @attrs.frozen(eq=False)
 class Flash(_Result):
-    """The phases, by falling packing fraction. An array call always has three, and `count` says how many exist."""
+    """The phases, by falling packing fraction. An array call always has three, of which `count` exist."""
 
     phases: tuple[Phase, ...]
     count: Any
@@ -87,7 +87,7 @@ class Flash(_Result):
 
 @attrs.frozen(eq=False)
 class Stability(_Result):
-    """The least tangent-plane distance over RT, and the phase that has it: 0 and the feed, if that is stable."""
+    """The least tangent-plane distance over RT, and the phase that has it: 0 and the feed, if stable."""
 
     stable: Any
     distance: Any

@@ -60,7 +60,7 @@ def _size(model: System, pair: TieLine) -> int:
 
 
 def _slopes(equation: Equation, theta: Any, fixed: Any, inputs: Any) -> list[Symbol]:
-    """For each ln(f / x), and then for P v / RT with v / RT held: its slopes in ln T, ln v, ln x and theta."""
+    """The slopes in ln T, ln v, ln x and theta: of each ln(f / x), and of P in units of RT / v."""
     T, V = inputs[:2]
     F, potentials, n = reduced_helmholtz(equation, theta, T, V, inputs[2:])
     pressure = R * T * (n.sum() + n @ potentials - F) / V
@@ -121,7 +121,7 @@ def _differentiate(model: System, pair: TieLine, free: Array) -> Sensitivity:
 
 
 def _solved(matrix: Array, right: Array) -> Array:
-    """A failed state's NaN stays its own, and a singular state, at a critical point, gets the least change."""
+    """A failed state's NaN stays its own. A singular state, at a critical point, gets the least change."""
     try:
         return np.linalg.solve(matrix, right)
     except np.linalg.LinAlgError:

@@ -88,8 +88,8 @@ def _descend(
 ) -> float:
     """Take as much of the step as goes downhill, and give what `_measure` does, or NaN if none does.
 
-    A step that much changes the packing, or the fugacity coefficient of a main component, may have leapt over a
-    minimum, as happens in a light solvent with a very heavy solute, so it is shortened too.
+    A step that much changes the packing, or a main component's fugacity coefficient, is shortened too.
+    It may have leapt over a minimum, as happens in a light solvent with a very heavy solute.
     """
     size, before = fluid.size, scratch(ROW)
     copy_phase(trial, before, size)

@@ -211,7 +211,8 @@ def _write_run(nodes: list[Symbol], outputs: Sequence[Symbol], writer: _Writer) 
             writer.store_output(node, position)
     writer.write_scope(scopes, 0, stores)
     return [
-        "define void @run(i64 %count, ptr noalias %carried, ptr noalias %inputs, ptr noalias %outputs) nounwind {",
+        "define void @run(i64 %count, ptr noalias %carried, ptr noalias %inputs, ptr noalias %outputs) "
+        "nounwind {",
         *writer.lines,
         f"br label %advance\nadvance:\n%next = add i64 %state, {writer.lanes}",
         "%more = icmp slt i64 %next, %count\nbr i1 %more, label %states, label %exit\nexit:\nret void\n}",

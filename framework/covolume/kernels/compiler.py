@@ -15,6 +15,7 @@ from covolume.core.errors import progress
 from covolume.core.files import read_cached, write_cached
 from covolume.kernels.codegen import write_program
 from covolume.kernels.graph import VARYING, Graph, Symbol, ancestors, symbols
+from covolume.kernels.waiting import compiling
 
 Build = Callable[[Any, Any], Sequence[Any]]
 """`build(fixed, inputs)` gives the outputs, from two arrays of symbols."""
@@ -86,6 +87,11 @@ def fixed_inputs_of(nodes: Sequence[Symbol]) -> tuple[int, ...]:
 
 def compile_kernel(build: Build, fixed: int, inputs: int, *, wide: bool = False) -> Kernel:
     """Trace and compile. A `wide` kernel takes several states at a time, as SIMD lanes."""
+    with compiling("a large model"):
+        return _compile(build, fixed, inputs, wide)
+
+
+def _compile(build: Build, fixed: int, inputs: int, wide: bool) -> Kernel:
     outputs = trace(build, fixed, inputs)
     size = sum(1 for node in ancestors(outputs, lambda node: node.args) if node.scope)
     lanes = next((lanes for limit, lanes in _LANES_BY_SIZE if size <= limit), 1) if wide else 1

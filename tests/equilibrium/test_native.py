@@ -1,0 +1,75 @@
+"""The compiled solvers' base: the linear solve, calls by address, and the cache."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from covolume.equilibrium.native import call_kernel, copy, jit, pointer, solve_linear
+from covolume.kernels.compiler import compile_kernel
+
+
+@jit(entry=True)
+def solve(matrix, right):
+    return solve_linear(pointer(matrix, 0), pointer(right, 0), len(right))
+
+
+@jit(entry=True)
+def call(address, carried, inputs, outputs):
+    call_kernel(address, carried, inputs, outputs)
+
+
+def test_the_linear_solve_pivots_and_knows_a_singular_matrix():
+    matrix, right = np.random.default_rng(0).normal(size=(6, 6)), np.arange(6.0)
+    matrix[0, 0] = 0
+    expected = np.linalg.solve(matrix, right)
+    assert solve(matrix, right)
+    np.testing.assert_allclose(right, expected, rtol=1e-11)
+    assert not solve(np.ones((2, 2)), np.arange(2.0))
+
+
+def test_a_new_kernel_compiles_no_solver():
+    outputs = np.empty(1)
+    for build, expected in ((lambda p, x: [p[0] * x[0]], 6), (lambda p, x: [p[0] + x[0]], 5)):
+        kernel = compile_kernel(build, 1, 1)
+        call(kernel.run_address, kernel.carried([2.0]), np.array([3.0]), outputs)
+        assert outputs[0] == expected
+    assert len(call.signatures) == 1
+
+
+def test_an_inner_function_refuses_a_call_from_python():
+    with pytest.raises(TypeError, match="only from compiled code"):
+        copy(1, 2, 3)
+
+
+def test_the_cache_follows_callees_and_survives_damage(tmp_path):
+    callee = (
+        "from covolume.equilibrium.native import jit\nSCALE = {}\n@jit\ndef inner(x):\n    return SCALE * x\n"
+    )
+    caller = (
+        "from covolume.equilibrium.native import jit\nfrom callee import inner\n"
+        "@jit(entry=True)\ndef outer(x):\n    return inner(x) + 1\n"
+        "print(outer(10.0), len(outer.stats.cache_hits))\n"
+    )
+    (tmp_path / "caller.py").write_text(caller)
+
+    def run(scale, copies=1):
+        (tmp_path / "callee.py").write_text(callee.format(scale))
+        environment = os.environ | {"COVOLUME_CACHE": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+        command = [sys.executable, tmp_path / "caller.py"]
+        started = [subprocess.Popen(command, env=environment, stdout=-1, text=True) for _ in range(copies)]
+        return {
+            process.communicate(timeout=120)[0].split()[position]
+            for process in started
+            for position in (0, 1)
+        }
+
+    assert run(2, copies=2) - {"0", "1"} == {"21.0"}
+    assert run(2) == {"21.0", "1"}
+    for path in (tmp_path / "cache" / "solvers").glob("inner-*"):
+        path.write_bytes(path.read_bytes()[:200])
+    (tmp_path / "caller.py").write_text(caller.replace("+ 1", "+ 2"))
+    assert run(2) == {"22.0", "0"}
+    assert run(3) == {"32.0", "0"}
