@@ -10,7 +10,7 @@ file has none.
 import re
 import tomllib
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -97,7 +97,9 @@ def _keys_of(owner: str) -> set[str]:
 
 
 def _factory(name: str) -> Callable[[], PublishedSet]:
-    factory = partial(PublishedSet, name)
+    def factory() -> PublishedSet:
+        return PublishedSet(name)
+
     factory.__doc__ = (
         (_FOLDER / f"{name}.toml").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
     )

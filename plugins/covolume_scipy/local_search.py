@@ -11,6 +11,7 @@ import covolume as cv
 from covolume_scipy.kinks import minimize_with_kinks
 
 COUNT: Any = [instance_of(int), ge(1)]
+_MANY_RESIDUALS = 2000
 
 
 def in_rounds(
@@ -40,15 +41,18 @@ def in_rounds(
 class LeastSquares(cv.Optimizer):
     """A trust-region Gauss-Newton method with exact Jacobians and bounds.
 
-    Sums of squares go to SciPy's trust-region reflective method. Absolute values and weighted sums
-    of objectives are minimised as they are, kinks included.
+    Sums of up to 2000 squares go to SciPy's trust-region reflective method. The rest go to
+    Levenberg-Marquardt with a second-order correction, which minimises absolute values and weighted
+    sums of objectives as they are, kinks included.
     """
 
     max_evaluations: int = attrs.field(default=4000, validator=COUNT)
 
     def minimize(self, problem: cv.Problem) -> cv.Optimum:
         size = min(200, self.max_evaluations)
-        method = _minimize_squares if problem.is_sum_of_squares else minimize_with_kinks
+        # On many points each evaluation counts, and the second-order correction saves most of them.
+        is_plain = problem.is_sum_of_squares and len(problem.absolute) <= _MANY_RESIDUALS
+        method = _minimize_squares if is_plain else minimize_with_kinks
         return in_rounds(problem, lambda point: method(problem, point, size), self.max_evaluations, 3e-5)
 
 

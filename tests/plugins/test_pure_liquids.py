@@ -26,7 +26,7 @@ def cyclohexane():
     return cv.read_data("amorim2007").only(["cyclohexane"])
 
 
-# The least RMSD that tests/benchmarks/bench_starts.py finds from 200 random starts.
+# The least RMSD that tests/benchmarks/bench_starts.py finds from random starts.
 @pytest.mark.parametrize(
     ("model", "fluid", "best"),
     [
