@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import covolume as cv
-from covolume_pressure_aad import Deviations, States, envelope_temperature_gap, penalised, reasons
+from covolume_pressure_aad import Deviations, States, envelope_temperature_gap, penalised
 
 
 def saturated_densities(
@@ -21,4 +21,4 @@ def saturated_densities(
         slopes[:, [system.parameters.position(f"M[{name}]") for name in system.components]] += states.z
         slopes = (slopes / (point.liquid_volume * measured)[:, None])[:, None]
     raw = Deviations((densities / measured - 1)[:, None], slopes)
-    return penalised(raw, system, states, [envelope_temperature_gap]), densities, reasons(point, states)
+    return penalised(raw, system, states, [envelope_temperature_gap]), densities, states.failures(point)

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 import covolume as cv
-from covolume_pressure_aad import Gap, States
+from covolume_pressure_aad import Gap, States, nearest_saturation
 
 
 def saturation_pressure_gap(system: Any, states: States) -> Gap:
     """ln(P_calc / P) to the nearest pressure at which this composition splits."""
-    point = cv.saturation_points(system, T=states.T, z=states.z, nearest=states.P)
+    point = nearest_saturation(system, states)
     return Gap(np.log(point.P / states.P), cv.saturation_sensitivity(system, point).P / point.P[:, None])
 
 

@@ -13,7 +13,6 @@ from covolume_pressure_aad import (
     critical_temperature_gap,
     envelope_temperature_gap,
     penalised,
-    reasons,
     saturation_pressures,
 )
 
@@ -40,7 +39,7 @@ def saturation(system: Any, data: cv.Dataset, states: States, jacobian: bool) ->
 
 def tie_lines(system: Any, data: cv.Dataset, states: States, jacobian: bool) -> Terms:
     x, y = states.z, data.y[states.rows]
-    line = cv.tie_lines(system, states.T, states.P, nearest=(x, y))
+    line = states.solved(_nearest_tie_line, system, y)
     # Which of two dense phases is called the liquid is a convention, so their compositions pair them up.
     crossed = ((line.x - line.y) * (x - y))[:, :1] < 0
     measured, model, slopes = np.hstack([x, y]), _paired(line, crossed), None
@@ -49,14 +48,14 @@ def tie_lines(system: Any, data: cv.Dataset, states: States, jacobian: bool) -> 
     # A fraction printed as 0 was too small to measure, and has no logarithm.
     counted = measured > 0
     raw = Deviations(np.log(model / np.where(counted, measured, model)), slopes)
-    middle = states._replace(z=(x + y) / 2)
+    middle = States(states.rows, states.T, states.P, (x + y) / 2)
     deviations = penalised(raw, system, middle, [saturation_pressure_gap, envelope_temperature_gap])
     calculated = _columns("x", data, model[:, :2]) | _columns("y", data, model[:, 2:])
-    return Terms(*_weighted(deviations, counted), (True,) * 4, reasons(line, states), calculated)
+    return Terms(*_weighted(deviations, counted), (True,) * 4, states.failures(line), calculated)
 
 
 def critical_at_temperature(system: Any, data: cv.Dataset, states: States, jacobian: bool) -> Terms:
-    point = cv.critical_points(system, T=states.T, nearest=(states.P, states.z))
+    point = states.solved(_nearest_critical_point, system)
     values, slopes = np.column_stack([point.P / states.P - 1, np.log(point.z / states.z)]), None
     if jacobian:
         sensitivity = cv.critical_sensitivity(system, point)
@@ -67,7 +66,7 @@ def critical_at_temperature(system: Any, data: cv.Dataset, states: States, jacob
     weights = np.ones_like(values)
     weights[:, 0] = np.sqrt(states.P / _BAR)
     calculated = {"P": point.P} | _columns("x", data, point.z)
-    return Terms(*_weighted(deviations, weights), (False, True, True), reasons(point, states), calculated)
+    return Terms(*_weighted(deviations, weights), (False, True, True), states.failures(point), calculated)
 
 
 def critical_at_composition(system: Any, data: cv.Dataset, states: States, jacobian: bool) -> Terms:
@@ -79,7 +78,15 @@ def critical_at_composition(system: Any, data: cv.Dataset, states: States, jacob
     raw = Deviations(np.column_stack([point.T, point.P]) / measured - 1, slopes)
     deviations = penalised(raw, system, states, [envelope_temperature_gap])
     weights, calculated = np.sqrt(measured / [1, _BAR]), {"T": point.T, "P": point.P}
-    return Terms(*_weighted(deviations, weights), (False, False), reasons(point, states), calculated)
+    return Terms(*_weighted(deviations, weights), (False, False), states.failures(point), calculated)
+
+
+def _nearest_tie_line(system: Any, states: States, y: Any) -> Any:
+    return cv.tie_lines(system, states.T, states.P, nearest=(states.z, y))
+
+
+def _nearest_critical_point(system: Any, states: States) -> Any:
+    return cv.critical_points(system, T=states.T, nearest=(states.P, states.z))
 
 
 def _paired(phases: Any, crossed: Any) -> Any:

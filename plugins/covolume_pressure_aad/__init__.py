@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 import covolume as cv
-from covolume_pressure_aad.deviations import Deviations, Gap, States, penalised, reasons
+from covolume_pressure_aad.deviations import Deviations, Gap, penalised
 from covolume_pressure_aad.guides import critical_temperature_gap, envelope_temperature_gap
 from covolume_pressure_aad.objective import PressureAAD
-from covolume_pressure_aad.pressures import measured_states, saturation_pressures
+from covolume_pressure_aad.pressures import nearest_saturation, saturation_pressures
+from covolume_pressure_aad.states import States, measured_states
 
 __all__ = [
     "Deviations",
@@ -17,8 +18,8 @@ __all__ = [
     "critical_temperature_gap",
     "envelope_temperature_gap",
     "measured_states",
+    "nearest_saturation",
     "penalised",
-    "reasons",
     "saturation_pressures",
 ]
 

@@ -5,11 +5,13 @@ A deviation is dimensionless: P_calc / P - 1, or the logarithm of a ratio. It co
 far the model is from having a solution.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from covolume_pressure_aad.states import States
 
 Array = NDArray[np.float64]
 
@@ -17,18 +19,6 @@ _EXACT_UP_TO = 10.0
 _RISE = 20.0
 _REACH = 0.02
 """The pull fades for wider gaps, so that a hopeless point cannot drag a fit away from the others."""
-
-
-class States(NamedTuple):
-    """Measured points: their positions in the data, T, P, and the composition z of one phase."""
-
-    rows: NDArray[np.intp]
-    T: Array
-    P: Array
-    z: Array
-
-    def select(self, which: Any) -> "States":
-        return States(*(column[which] for column in self))
 
 
 class Deviations(NamedTuple):
@@ -46,13 +36,6 @@ class Gap(NamedTuple):
 
 
 Guide = Callable[[Any, States], Gap]
-
-
-def reasons(solved: Any, states: States) -> Mapping[int, str]:
-    """Why a solver has no answer, by the point's position in the data."""
-    return {
-        int(states.rows[i]): str(solved.reasons[i]) for i in np.flatnonzero(np.isnan(solved.P + solved.T))
-    }
 
 
 def penalised(raw: Deviations, system: Any, states: States, guides: Sequence[Guide]) -> Deviations:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 import covolume as cv
-from covolume_pressure_aad.deviations import Gap, States
+from covolume_pressure_aad.deviations import Gap
+from covolume_pressure_aad.states import States
 
 _PRESSURES = 1e5 * 2.0 ** np.arange(9)
 

@@ -5,7 +5,8 @@ from typing import Any, ClassVar
 import attrs
 
 import covolume as cv
-from covolume_pressure_aad.pressures import measured_states, saturation_pressures
+from covolume_pressure_aad.pressures import saturation_pressures
+from covolume_pressure_aad.states import measured_states
 
 
 @attrs.frozen

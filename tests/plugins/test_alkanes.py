@@ -98,3 +98,19 @@ def test_k_follows_omega_again_when_delta1_moves():
     alone = cv.model("rkpr", "C10", omega=0.492, delta1=model.parameters["delta1"])
     assert model.parameters["delta1"] == pytest.approx(2.139, abs=1e-3)
     assert model.parameters["k"] == alone.parameters["k"]
+
+
+def test_the_reproduction_has_the_heptadecane_row():
+    *_, pressures = cv.create("reproduction", "tassin2019", None)
+    assert [(row["points"], round(row["AAD [%]"], 1)) for row in pressures.rows] == [(50, 9.0), (50, 8.9)]
+
+
+def test_the_reproduction_scores_a_folder_of_key_points(shared):
+    _, rkpr, pr, _ = cv.create("reproduction", "tassin2019", shared("key_points"))
+    assert [table.rows[-1]["objective"] for table in (rkpr, pr)] == pytest.approx([170.47, 293.14], abs=0.005)
+
+
+def test_a_folder_without_key_points_is_refused(cli, tmp_path):
+    result = cli("reproduce", "tassin2019", "--data", tmp_path)
+    assert result.code == 2
+    assert "key points" in result.err
