@@ -106,17 +106,14 @@ class Judge:
         if len(z) == 2:
             edges = [float(point) for point in points]
             grid = np.geomspace(1e3, 3e8, 24) if given == "T" else np.geomspace(*self.temperatures, 24)
-            grid = grid if given == "T" else grid[self.is_fluid(grid, P, z)]
+            grid = grid if given == "T" else grid[self.is_searched(grid)]
             states = [(T, value) if given == "T" else (value, P) for value in grid]
             yield from self.whole(np.searchsorted(edges, grid), [self.verdict(*state, z) for state in states])
 
-    def is_fluid(self, T, P, z):
-        """Where some component is volatile enough for the temperature to be in the range searched."""
-        Z = P * np.asarray(self.model.molar_volume(T, P, z)) / (cv.R * T)
-        return (
-            np.asarray(self.model.ln_fugacity_coefficients(T, P, z)).max(axis=1) - Z
-            > min(0, np.log(1e5 / P)) - 9
-        )
+    def is_searched(self, T):
+        """Where some component's vapour pressure is above 1e-4 Pa, at which a search in T ends."""
+        ln_phi = self.model.ln_fugacity_coefficients(T[:, None], 1.0, np.eye(2), "liquid")
+        return np.diagonal(ln_phi, axis1=1, axis2=2).max(axis=1) > np.log(1e-4)
 
     def verdict(self, T, P, z):
         """-1 where the scan finds a split, 0 where only the flash does, and 1 where neither does."""

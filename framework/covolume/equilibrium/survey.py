@@ -39,7 +39,7 @@ from covolume.equilibrium.tangent_plane import UNDECIDED, splits
 NODE_S, STATE, FEED_PACKING, _VOLUME, _STEEPNESS, _DETERMINANT = range(6)
 _TRIAL_PACKING, _DISTANCE, _RISE, NODE = range(6, 10)
 STABLE, SPLIT, VOID, UNKNOWN = 1.0, -1.0, 0.0, 2.0
-_LEAST_VAPOR_PRESSURE = 30.0
+_LEAST_VAPOR_PRESSURE, _COOLING = 1e-4, 0.12
 MOST_NODES = 800
 _WIDEST_LEAP = 0.04
 _MOST_LN_T, _MOST_LN_RATIO = math.log(2000.0), 230.0
@@ -129,20 +129,24 @@ def _following(path: int, s: float) -> float:
 
 @jit
 def _coldest(fluid: Fluid, feed: Pointer) -> float:
-    """ln T where no pure component has a vapour pressure to speak of: below where real ones freeze."""
-    pure, coldest, P = scratch(ROW), _MOST_LN_T, fluid.P
-    fluid.P = min(P / 1000, _LEAST_VAPOR_PRESSURE)
-    for member in range(fluid.size):
-        make_pure(pure, member, fluid.size)
-        s = _MOST_LN_T
-        while s > 0:
-            s -= 0.12
-            move(fluid, feed, s)
-            if evaluate(fluid, pure, DENSE, 1.0) and pure[GIBBS] < 0 and pure[PACKING] > 0.1:
-                break
-        coldest = min(coldest, s)
+    """ln T where no pure liquid has a vapour pressure to speak of, or where one begins to make no sense."""
+    pure, warmer, s, P = scratch(ROW), scratch(fluid.size), _MOST_LN_T, fluid.P
+    fluid.P, volatile, is_sound = min(P / 1000, _LEAST_VAPOR_PRESSURE), True, True
+    while volatile and is_sound and s > 0:
+        move(fluid, feed, s - _COOLING)
+        volatile = False
+        for member in range(fluid.size):
+            make_pure(pure, member, fluid.size)
+            is_dense = evaluate(fluid, pure, DENSE, 1.0) and pure[PACKING] > 0.1
+            was_dense = s < _MOST_LN_T and warmer[member] < math.inf
+            # A vapour pressure must fall on cooling.
+            is_sound = is_sound and not (is_dense and was_dense and pure[GIBBS] > warmer[member])
+            if is_dense or not was_dense:
+                warmer[member] = pure[GIBBS] if is_dense else math.inf
+            volatile = volatile or warmer[member] > 0
+        s -= _COOLING if is_sound else 0.0
     fluid.P = P
-    return coldest
+    return s
 
 
 @jit
