@@ -218,9 +218,7 @@ def _most_measured(kind: Kind, system: System, datasets: list[Dataset]) -> list[
     shared = _KINDS[kind][1]
     counts = common_states(kind, shared, datasets, system.components)
     if len(counts) > _MOST_FROM_DATA:
-        warn(
-            f"The data hold {len(counts)} values of {shared}, and {_MOST_FROM_DATA} are drawn. Choose with -{shared}."
-        )
+        warn(f"The data hold {len(counts)} values of {shared}, and not all are drawn. Choose with -{shared}.")
     most = max(counts.values(), default=0)
     rich = sorted(
         state for state, count in counts.items() if 2 * count >= most or len(counts) <= _MOST_FROM_DATA
@@ -238,7 +236,8 @@ def _calculate(
     for label, system in systems.items():
         if zeros := [name for name in system.assumed if "+" in name and _is_fitted(system, name)]:
             warn(
-                f"{label}: nothing gives {', '.join(zeros[:4])}{', ...' if zeros[4:] else ''}, so defaults are assumed."
+                f"{label}: nothing gives {', '.join(zeros[:4])}{', ...' if zeros[4:] else ''}, "
+                "so the default is assumed."
             )
         for number, state in enumerate(states):
             try:

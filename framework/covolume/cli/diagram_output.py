@@ -81,7 +81,8 @@ def as_json(label: str, diagram: Diagram) -> dict[str, Any]:
 
 def print_summary(diagrams: Diagrams, unit: str) -> None:
     def place(reason: str, point: Any) -> str:
-        return f"{math.exp(point[0]):.6g} K, {math.exp(point[1]) / phases.pascals_in(unit):.5g} {unit} ({reason})"
+        T, P = math.exp(point[0]), math.exp(point[1]) / phases.pascals_in(unit)
+        return f"{T:.6g} K, {P:.5g} {unit} ({reason})"
 
     for position, ((label, _), diagram) in enumerate(diagrams.items()):
         print(

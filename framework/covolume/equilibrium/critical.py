@@ -17,6 +17,7 @@ from covolume.equilibrium.curves.loci import critical_paths, pure_critical, wide
 from covolume.equilibrium.curves.mixtures import NEGLIGIBLE, condition_slopes, mixture_critical_points
 from covolume.equilibrium.curves.paths import UNFINISHED, fractions, molar_volumes
 from covolume.equilibrium.curves.rivals import rivals
+from covolume.equilibrium.fluid import packed
 from covolume.properties import answers
 from covolume.properties.system import System
 
@@ -65,7 +66,7 @@ def critical_points(
     then one `CriticalPoint` of arrays that holds each state's nearest point, metastable or not,
     with NaN and `.reasons` where there is none.
     """
-    model._require_helmholtz("Critical points")
+    packed(model)
     given, states = _checked(model, T, z)
     if nearest is not None:
         return _nearest(model, given, states, nearest)
@@ -195,7 +196,7 @@ def critical_sensitivity(model: System, point: CriticalPoint) -> CriticalSensiti
     The solved conditions are differentiated. The parameters are in the order of `model.parameters`,
     each with all the others held, and the derivatives are zero for a state with no point.
     """
-    model._require_helmholtz("Critical points")
+    packed(model)
     count, shape = len(model.components), np.shape(point.T)
     z = np.reshape(point.z, (-1, np.shape(point.z)[-1]))
     if z.shape[1] != count:

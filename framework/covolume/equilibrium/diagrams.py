@@ -13,8 +13,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from covolume.core.dataset import Array
-from covolume.core.errors import InputError, NoSolution, suggest, warn
+from covolume.core.errors import InputError, NoSolution, warn
 from covolume.equilibrium.curves import projection, sections
+from covolume.equilibrium.curves.arguments import (
+    USUAL_HIGHEST_PRESSURE,
+    binary_limits,
+    composition,
+    limits_of,
+    melting_data,
+    positive,
+)
 from covolume.equilibrium.curves.branches import Branch, Landmark, branch, landmark, letters, packings
 from covolume.equilibrium.curves.conditions import LN_P, LN_T
 from covolume.equilibrium.curves.isopleth import envelope_paths
@@ -22,26 +30,22 @@ from covolume.equilibrium.curves.loci import pure_critical, widest_limits
 from covolume.equilibrium.curves.paths import CRITICAL, NEW_PHASE, UNFINISHED, Limits, Path
 from covolume.equilibrium.curves.result import Diagram
 from covolume.equilibrium.curves.solid import Fusion, solid_paths
-from covolume.host.components import position_of
-from covolume.properties import answers
+from covolume.equilibrium.fluid import packed
 from covolume.properties.system import System
 
-_USUAL_HIGHEST_PRESSURE = 3e8
 _ENVELOPE_START = 1e4
-# n-Tetradecane's 35 cm3/mol, from its melting line by Clapeyron's equation, for each kg/mol.
-_ALKANE_EXPANSION = 35e-6 / 0.19839
 
 
 def critical_lines(model: System, **limits: float) -> Diagram:
     """Every critical line of a binary, each as far as its critical end point."""
-    shown, searched = _binary_limits(model, "Critical lines", limits)
+    shown, searched = binary_limits(model, "Critical lines", limits)
     paths = projection.stable_critical_paths(model, searched)
     return _diagram("critical", model, {}, _critical_branches(paths, shown), _end_points(paths), shown)
 
 
 def three_phase_line(model: System, **limits: float) -> Diagram:
     """Every liquid-liquid-vapour line of a binary. The diagram is empty if there is none."""
-    shown, searched = _binary_limits(model, "Three-phase lines", limits)
+    shown, searched = binary_limits(model, "Three-phase lines", limits)
     critical = projection.stable_critical_paths(model, searched)
     branches = _branches("three-phase", projection.three_phase_paths(model, critical, searched), shown)
     lost = [path for path in critical if UNFINISHED in (path.start.reason, path.end.reason)]
@@ -52,7 +56,7 @@ def three_phase_line(model: System, **limits: float) -> Diagram:
 
 def global_diagram(model: System, **limits: float) -> Diagram:
     """A binary on the P-T plane: vapour pressures, and critical, three-phase and azeotropic lines."""
-    shown, searched = _binary_limits(model, "Global phase diagrams", limits)
+    shown, searched = binary_limits(model, "Global phase diagrams", limits)
     critical = projection.stable_critical_paths(model, searched)
     pure = [projection.saturation_path(model, component, searched) for component in range(2)]
     visible = shown._replace(P_min=limits.get("P_min") or 1.0)
@@ -68,12 +72,12 @@ def global_diagram(model: System, **limits: float) -> Diagram:
 
 def pxy(model: System, T: float, **limits: float) -> Diagram:
     """Every two-phase region of a binary at one temperature, as tie lines."""
-    return _section(model, LN_T, _positive(T, "T"), limits)
+    return _section(model, LN_T, positive(T, "T"), limits)
 
 
 def txy(model: System, P: float, **limits: float) -> Diagram:
     """Every two-phase region of a binary at one pressure, as tie lines."""
-    return _section(model, LN_P, _positive(P, "P"), limits)
+    return _section(model, LN_P, positive(P, "P"), limits)
 
 
 def envelope(model: System, z: ArrayLike | None = None, **limits: float) -> Diagram:
@@ -82,8 +86,8 @@ def envelope(model: System, z: ArrayLike | None = None, **limits: float) -> Diag
     T_min defaults to 0.3 times the mean critical temperature. A pure fluid's envelope is
     its vapour-pressure curve.
     """
-    model._require_helmholtz("Phase envelopes")
-    feed, shown = _composition(model, z), _limits(model, limits, _ENVELOPE_START)
+    packed(model)
+    feed, shown = composition(model, z), limits_of(model, limits, _ENVELOPE_START)
     searched = shown.widened(widest_limits(model))._replace(P_min=min(shown.P_min, _ENVELOPE_START))
     if limits.get("T_min") is None:
         shown = shown._replace(T_min=min(0.3 * feed @ pure_critical(model).T, shown.T_max / 2))
@@ -121,14 +125,14 @@ def solid_line(
         (m3/mol) of fusion. The first two default to the component's constants. An n-alkane's
         Vfus is otherwise assumed to be 13.6 % of its liquid's volume, and shows in `.assumed`.
     """
-    model._require_helmholtz("Solid lines")
-    feed, shown = _composition(model, z), _limits(model, limits, 1e5)
+    packed(model)
+    feed, shown = composition(model, z), limits_of(model, limits, 1e5)
     given = {
         name: value for name, value in zip(Fusion._fields, (Tm, Hfus, Vfus), strict=True) if value is not None
     }
-    solids = _solids(model, feed, solid, given)
+    solids = melting_data(model, feed, solid, given)
     searched = shown._replace(
-        T_min=min(shown.T_min, 1.0), T_max=math.inf, P_max=max(shown.P_max, _USUAL_HIGHEST_PRESSURE)
+        T_min=min(shown.T_min, 1.0), T_max=math.inf, P_max=max(shown.P_max, USUAL_HIGHEST_PRESSURE)
     )
     branches, assumed = [], {}
     for piece in (
@@ -158,40 +162,9 @@ def _solid_branch(path: Path, name: str) -> Branch:
     return Branch(kind, path.start.reason, path.end.reason, phases, path.refined(), name)
 
 
-def _solids(model: System, z: Array, solid: str | None, given: Mapping[str, Any]) -> dict[int, Fusion]:
-    """The melting data of each component that may freeze."""
-    present = np.flatnonzero(z).tolist()
-    if solid is not None:
-        position = position_of(solid, model.substances)
-        if position not in present:
-            hint = suggest(str(solid), [model.components[i] for i in present])
-            raise InputError(f"The fluid holds no '{solid}' that could freeze. {hint}")
-        present = [position]
-    elif given and len(present) > 1:
-        raise InputError(
-            f"Say which component {' and '.join(given)} belongs to, with solid=NAME or --solid NAME."
-        )
-    checked = {name: _positive(value, name, signed=name == "Vfus") for name, value in given.items()}
-    solids = {}
-    for position in present:
-        substance = model.substances[position]
-        known = {
-            "Vfus": _ALKANE_EXPANSION * substance.constants.get("M", 0.0),
-            **substance.constants,
-            **checked,
-        }
-        if lacking := [name for name in Fusion._fields if name not in known]:
-            raise InputError(
-                f"There is no {' or '.join(lacking)} for {substance.name}. Name the solid, and give what it lacks "
-                "(Tm in K, Hfus in J/mol)."
-            )
-        solids[position] = Fusion(*(known[name] for name in Fusion._fields))
-    return solids
-
-
 def _section(model: System, fixed: int, value: float, limits: Mapping[str, Any]) -> Diagram:
     name, kind = (("T", "pxy"), ("P", "txy"))[fixed]
-    shown, searched = _binary_limits(model, f"{kind.capitalize()} diagrams", limits)
+    shown, searched = binary_limits(model, f"{kind.capitalize()} diagrams", limits)
     around = {f"{name}_min": 0.99 * value, f"{name}_max": 1.01 * value}
     shown, searched = shown._replace(**around), searched.widened(searched._replace(**around))
     paths = sections.regions(model, fixed, value, searched)
@@ -203,7 +176,8 @@ def _section(model: System, fixed: int, value: float, limits: Mapping[str, Any])
     if not branches:
         unit = ("K", "Pa")[fixed]
         raise NoSolution(
-            f"At {value:g} {unit}, {' + '.join(model.components)} is one phase at every composition within the limits."
+            f"At {value:g} {unit}, {' + '.join(model.components)} is one phase at every composition "
+            "within the limits."
         )
     marks = [landmark("azeotrope", point, 2) for path in paths for point in sections.azeotropes(path)]
     junctions = {}
@@ -266,49 +240,8 @@ def _diagram(
     assumed: Mapping[str, float] | None = None,
 ) -> Diagram:
     inside = [mark for mark in marks if _is_inside(mark.T, mark.P, shown)]
-    is_cut = shown.P_max != _USUAL_HIGHEST_PRESSURE or kind == "solid"
+    is_cut = shown.P_max != USUAL_HIGHEST_PRESSURE or kind == "solid"
     diagram = Diagram(kind, model.name, model.components, given, branches, inside, assumed or {}, is_cut)
     for problem in diagram.problems:
         warn(problem)
     return diagram
-
-
-def _positive(value: Any, name: str, signed: bool = False) -> float:
-    number = answers.as_numbers(value, name)
-    if number.ndim or not (-math.inf if signed else 0.0) < number < math.inf:
-        raise InputError(
-            f"{name} must be one {'finite' if signed else 'positive'} number in SI, not {value!r:.60}."
-        )
-    return float(number)
-
-
-def _composition(model: System, z: ArrayLike | None) -> Array:
-    feed = answers.as_fractions(z, model.components, "z")
-    if feed.ndim > 1 or not np.isfinite(feed).all():
-        raise InputError(f"z must be one composition, not {feed.tolist()!r:.60}.")
-    answers.check_fractions(feed, "z")
-    return feed / feed.sum()
-
-
-def _limits(model: System, given: Mapping[str, Any], lowest_pressure: float) -> Limits:
-    for name in given.keys() - Limits._fields:
-        raise InputError(f"A diagram has no option '{name}'. {suggest(name, Limits._fields)}")
-    usual = widest_limits(model)._replace(P_min=lowest_pressure, P_max=_USUAL_HIGHEST_PRESSURE)
-    limits = usual._replace(
-        **{name: _positive(value, name) for name, value in given.items() if value is not None}
-    )
-    for name, low, high in (("T", *limits[:2]), ("P", *limits[2:])):
-        if low >= high:
-            raise InputError(f"{name}_min ({low:g}) must be below {name}_max ({high:g}). Both are in SI.")
-    return limits
-
-
-def _binary_limits(model: System, what: str, given: Mapping[str, Any]) -> tuple[Limits, Limits]:
-    """The limits of what is shown, and the wider ones of the search, so that no piece is missed."""
-    model._require_helmholtz(what)
-    if len(model.components) != 2:
-        raise InputError(
-            f"{what} are for two components, and the model has {len(model.components)}. For a mixture of any number, use envelope."
-        )
-    shown = _limits(model, given, widest_limits(model).P_min)
-    return shown, shown.widened(widest_limits(model))

@@ -130,7 +130,7 @@ def evaluate_rows(system: System, builder: Builder, points: Array) -> Array:
 
 
 class Conditions:
-    """A scheme's equations for one system. `fusion` is a solid's Tm, and its enthalpy and volume of fusion."""
+    """A scheme's equations for one system. `fusion` holds a solid's Tm, Hfus and Vfus."""
 
     def __init__(self, system: System, scheme: Scheme, fusion: tuple[float, ...] = ()) -> None:
         equation = system._equation

@@ -20,17 +20,21 @@ def _test_nodes(path: Path) -> tuple[Array, Array]:
     """`rivals` at every node.
 
     At a critical point the test is slow. But a critical line that loses stability and regains it
-    has cusps between, so every third node and those where T or P turns are enough at first.
+    has cusps between, so every fourth node and those where T or P turns are enough at first.
     """
     conditions, nodes = path.conditions, path.nodes
     if not conditions.scheme.critical:
         return rivals(conditions.system, nodes, *conditions.scheme.fluids)
     turns, last = (nodes[:, conditions.size] * nodes[:, conditions.size + 1]).tolist(), len(nodes) - 1
-    tested = [index for index, turn in enumerate(turns) if index % 3 == 0 or turn == 0 or index == last]
+    tested = [
+        index
+        for index, turn in enumerate(turns)
+        if index % 4 == 3 or (index > 3 and turn == 0) or index == last
+    ]
     verdicts, found = rivals(conditions.system, nodes[tested])
     nearest = np.searchsorted(tested, range(last + 1))
     unstable, phases = verdicts[nearest], found[nearest]
-    for (before, was), (after, now) in pairwise(zip(tested, verdicts.tolist(), strict=True)):
+    for (before, was), (after, now) in pairwise([(-1, False), *zip(tested, verdicts.tolist(), strict=True)]):
         if was != now and after > before + 1:
             between = slice(before + 1, after)
             unstable[between], phases[between] = rivals(conditions.system, nodes[between])

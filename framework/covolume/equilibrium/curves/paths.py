@@ -138,7 +138,7 @@ def _with_pure_ends(points: Array, path: Path) -> Array:
 def follow(
     conditions: Conditions, node: Array, limits: Limits, start: End, step: float = 0.1, across: bool = False
 ) -> Path:
-    """The curve from a node along its tangent. It stops short of a critical point, unless it goes `across`."""
+    """The curve from a node along its tangent. It stops short of a critical point, or goes `across`."""
     nodes = np.empty((_MOST_NODES, 2 * conditions.size))
     nodes[0] = node
     count, status = continuation.follow(

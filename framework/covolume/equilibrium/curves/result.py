@@ -152,7 +152,7 @@ class Diagram:
         return phases.View("T" if self.kind == "txy" else "P", component, pressure_unit)
 
     def _highest_of_interest(self) -> float:
-        """Twice the highest peak, so that a liquid-liquid curve's rise to the limit does not flatten the rest."""
+        """Twice the highest peak, so that a steep liquid-liquid curve does not flatten the rest."""
         peaks = []
         for branch in self.branches:
             ln_P = branch.points[:, 1]
