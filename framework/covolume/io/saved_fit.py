@@ -14,7 +14,7 @@ from covolume.core.errors import InputError, PluginError, warn
 from covolume.core.parameter import ParameterSet
 from covolume.host.components import position_of
 from covolume.host.registry import Entry, current_registry
-from covolume.io.saved_shape import Misshapen, check_saved_fit
+from covolume.io.saved_shape import Misshapen, as_count, check_saved_fit
 from covolume.io.strict_json import readable, strict
 
 FORMAT, FORMAT_VERSION = "covolume-fit", 1
@@ -154,7 +154,7 @@ def read_saved_fit(path: str | os.PathLike[str]) -> SavedFit:
         raise InputError(
             f"{path} is not a saved fit. Write one with `covolume fit --out` or with fit.save()."
         )
-    version = content.get("format_version")
+    version = as_count(content.get("format_version"))
     if type(version) is int and version > FORMAT_VERSION:
         raise InputError(
             f"{path} was saved by a newer covolume: it has format version {version}, and this one reads up "
@@ -184,7 +184,7 @@ def _parsed(path: str | os.PathLike[str]) -> Any:
     except json.JSONDecodeError as error:
         cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
     except UnicodeDecodeError:
-        cause = "it is not Unicode text"
+        cause = "it is not text in UTF-8"
     except (RecursionError, ValueError) as error:
         cause = str(error)
     raise InputError(

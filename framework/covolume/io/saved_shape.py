@@ -101,6 +101,8 @@ def _check(value: Any, shape: Any, place: str) -> None:
             within = f"{place}.{key}".lstrip(".")
             if key not in value:
                 raise Misshapen(f"'{within}' is missing")
+            if inner in (int, Maybe(int)):
+                value[key] = as_count(value[key])
             _check(value[key], inner, within)
     elif isinstance(shape, list):
         if not isinstance(value, list):
@@ -109,6 +111,11 @@ def _check(value: Any, shape: Any, place: str) -> None:
             _check(item, shape[0], f"{place}[]")
     elif not _is_a(value, shape):
         raise _wrong(place, _WORDS[shape], value)
+
+
+def as_count(value: Any) -> Any:
+    """JSON has one kind of number, so another program may write 54 as 54.0."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _is_a(value: Any, kind: Any) -> bool:

@@ -18,6 +18,7 @@ from covolume.regression.scoring import Evaluation
 from covolume.regression.uncertainty import AT_BOUND, UNDETERMINED, Uncertainty
 
 _NEAR_BOUND = 1e-6
+_MOST_LEVERAGE = 0.7
 _SUSPECT = 0.25
 """A standard error beyond this share of a parameter's size is tested against the real model."""
 
@@ -58,11 +59,11 @@ def from_jacobian(problem: FitProblem, loss: Loss | None) -> Uncertainty:
     jacobian = problem.jacobian(point) * root[:, None] * inside
     parts = decompose(jacobian[:, inside], problem.has_exact_jacobian)
     ridges = _widened(parts.unseen, inside)
-    on_ridge = (abs(ridges) > 1e-5).any(axis=0)
+    on_ridge = abs(ridges).max(axis=0, initial=0.0) > 1e-5
     freedom = _measurements(rows) - len(parts.moves)
     if freedom <= 0 or not len(parts.moves):
         return Uncertainty(notes=notes | dict.fromkeys(free[on_ridge].tolist(), UNDETERMINED))
-    scatter = _scatter(parts.left * np.sqrt(weights / stiffness)[:, None], pull, evaluation, rows)
+    scatter = _scatter(parts.left, np.sqrt(weights / stiffness), pull, evaluation, rows)
     axes = _principal(scatter * np.sqrt(1 + len(parts.moves) / freedom) @ _widened(parts.moves, inside))
     probe = _Probe(problem, root, _widened(parts.moves, inside), inside)
     stderrs = np.linalg.norm(axes, axis=0)
@@ -116,18 +117,19 @@ def _pull_and_stiffness(
     return np.where(evaluation.absolute, np.where(residuals < 0, -1.0, 1.0), slopes(residuals)), stiffness
 
 
-def _scatter(leverage: Array, pull: Array, evaluation: Evaluation, rows: Rows) -> Array:
-    """A square root of the covariance of the pulls' sum, along the columns of `leverage`."""
-    if len(np.unique(rows.points)) < len(rows.points):
-        # The terms of one point err together.
-        sums = np.zeros((rows.points.max() + 1, leverage.shape[1]))
+def _scatter(left: Array, factors: Array, pull: Array, evaluation: Evaluation, rows: Rows) -> Array:
+    """A square root of the covariance of the pulls' sum, along the columns of `left`."""
+    leverage = left * factors[:, None]
+    has_shared_points = len(np.unique(rows.points)) < len(rows.points)
+    # The terms of one point err together. But a point that alone fixes a parameter hides its error.
+    if has_shared_points and np.bincount(rows.points, (left**2).sum(axis=1)).max() < _MOST_LEVERAGE:
+        sums = np.zeros((rows.points.max() + 1, left.shape[1]))
         np.add.at(sums, rows.points, leverage * pull[:, None])
-        if len(np.unique(rows.points[~rows.failed])) > 2 * leverage.shape[1] + 2:
-            return np.linalg.qr(sums, mode="r")
+        return np.linalg.qr(sums).R
     typical = np.zeros(len(pull))
     for group in _groups(evaluation, rows):
         typical[group] = np.sqrt(np.mean(pull[group] ** 2))
-    return np.linalg.qr(leverage * typical[:, None], mode="r")
+    return np.linalg.qr(leverage * typical[:, None]).R
 
 
 class _Probe(NamedTuple):
@@ -140,7 +142,7 @@ class _Probe(NamedTuple):
 
     def holds(self, column: int, stderr: float) -> bool:
         """Whether a standard error each way changes the residuals about as much as the Jacobian says."""
-        variance = self.moves[:, column] @ self.moves[:, column]
+        variance = float(self.moves[:, column] @ self.moves[:, column])
         step = self.moves[:, column] @ self.moves * (stderr / variance)
         try:
             return all(self._reaches(column, sign * step, stderr / np.sqrt(variance)) for sign in (1, -1))

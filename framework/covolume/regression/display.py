@@ -173,7 +173,7 @@ def table_html(table: Table) -> str:
     def line(tag: str, cells: Sequence[Any]) -> str:
         aligned = ("right" if is_number[name] else "left" for name in names)
         parts = (
-            f'<{tag} class="{side}" style="text-align:{side}">{escape(cell_text(cell))}</{tag}>'
+            f'<{tag} class="{side}" style="text-align:{side}">{_typeset(cell_text(cell))}</{tag}>'
             for cell, side in zip(cells, aligned, strict=True)
         )
         return f"<tr>{''.join(parts)}</tr>"
@@ -181,6 +181,10 @@ def table_html(table: Table) -> str:
     body = "\n".join(line("td", [row[name] for name in names]) for row in table.rows)
     notes = "".join(f'<p class="note">{escape(note)}</p>' for note in table.notes)
     return f"<table><thead>{line('th', names)}</thead><tbody>\n{body}\n</tbody></table>{notes}"
+
+
+def _typeset(text: str) -> str:
+    return escape(text).replace("kg/m3", "kg/m³")
 
 
 def _is_number(value: Any) -> bool:

@@ -32,7 +32,12 @@ def fullest(points: pd.DataFrame, system: System, by: str, most: int) -> list[tu
     numbers, labels = groups_of(points, system.components, by)
     counts = np.bincount(numbers)
     bands = np.array_split(np.arange(len(counts)), min(most, len(counts)))
-    return [(labels[n], points[numbers == n]) for n in (band[counts[band].argmax()] for band in bands)]
+    # Among equals, those nearest an even spread from the first group to the last.
+    aims = np.linspace(0, len(counts) - 1, len(bands))
+    chosen = [
+        min(band, key=lambda n: (-counts[n], abs(n - aim))) for band, aim in zip(bands, aims, strict=True)
+    ]
+    return [(labels[n], points[numbers == n]) for n in chosen]
 
 
 def model_panels(result: FitResult, most: int) -> list[Panel]:
@@ -120,7 +125,11 @@ def _draw_diagrams(system: System, component: str | None, curves: Sequence[Any],
             axes.plot([], [], color=color, label=plain(f"{label}: no curve"))
         phases.draw_measurements(axes, view, rows, color)
     view.label(axes)
-    phases.finish(axes, view)
+    pressures = pd.concat([rows["P"] for _, rows, _ in curves])
+    if component is None and pressures.max() > 300 * pressures.min() > 0:
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(bottom=0)
     fits.finish(axes, axes.get_xlabel().replace("\\$", "$"), P_LABEL, " + ".join(system.components))
 
 
@@ -175,7 +184,7 @@ def plot_result(result: FitResult) -> Any:
 
     panels, frames = model_panels(result, 3), deviation_frames(result)
     size = (3 * PANEL_SIZE[0], (1.2 + 0.8 * len(frames)) * PANEL_SIZE[1])
-    figure = pyplot.figure(figsize=size, layout="constrained")
+    figure: Any = pyplot.figure(figsize=size, layout="constrained")
     above, below = figure.subfigures(2, 1, height_ratios=[1.2, 0.8 * len(frames)])
     draw_panels(above, panels, len(panels))
     draw_deviations(below, frames)

@@ -128,8 +128,8 @@ def restored_record(saved: SavedFit, system: System) -> Record:
     if ended := content["optimizer"]:
         free = tuple(system.parameters.position(name) for name in content["free"])
         loss = content["objective"]["loss"]
-        how = (ended[key] for key in ("converged", "message", "evaluations", "options"))
-        search = Search(ended["name"], free, *how, loss and Loss(loss["name"], tuple(loss["scales"])))
+        how = {key: ended[key] for key in ("converged", "message", "evaluations", "options")}
+        search = Search(ended["name"], free, loss=loss and Loss(loss["name"], tuple(loss["scales"])), **how)
     keys = ("name", "components", "citation", "sha256")
     datasets = [{key: entry[key] for key in keys} for entry in content["datasets"]]
     return Record(content["objective"]["terms"], datasets, search, saved.plugins, content["versions"])

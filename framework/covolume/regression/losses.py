@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from covolume.core.dataset import Array
 from covolume.core.errors import InputError, suggest
@@ -43,7 +44,7 @@ class Loss:
     name: str
     scales: tuple[float, ...]
 
-    def softened(self, residuals: Array, objectives: Array) -> tuple[Array, Array]:
+    def softened(self, residuals: Array, objectives: NDArray[np.intp]) -> tuple[Array, Array]:
         """Residuals whose squares are the loss, and their slopes with respect to the plain ones."""
         shape = _SHAPES[self.name]
         z = np.maximum((residuals / (shape.width * np.array(self.scales)[objectives])) ** 2, 1e-100)

@@ -11,11 +11,12 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import attrs
 
-from covolume.core.errors import CovolumeError, InputError
+from covolume.core.errors import CovolumeError, InputError, progress
 from covolume.host.registry import Registry, current_registry
 
 Workers = int | str | None
@@ -46,20 +47,44 @@ def as_finished(
     workers = checked_workers(_default.get() if workers is None else workers)
     pending: Iterator[tuple[int, Any]] = enumerate(items)
     if workers in (None, 1):
-        began = time.perf_counter()
-        for index, item in pending:
-            yield index, _alone(function, item)
-            spent = time.perf_counter() - began
-            each = spent / max(index, 1)
-            if index == 0:
-                # The first task also compiles, so it says little unless it is long.
-                began, each = began + spent, spent * (spent > _WORTH_PROCESSES)
-            left = count - index - 1
-            if workers is None and left > 1 and each * left > _WORTH_PROCESSES and _can_send(function, item):
-                break
-        else:
+        yield from _here(function, pending, count if workers is None else 0)
+    if (upcoming := next(pending, None)) is None:
+        return
+    sent: dict[int, Any] = {}
+
+    def sending() -> Iterator[tuple[int, Any]]:
+        for index, item in chain([upcoming], pending):
+            sent[index] = item
+            yield index, item
+
+    unsent = sending()
+    try:
+        for index, result in _spread(function, unsent, workers):
+            del sent[index]
+            yield index, result
+    except (pickle.PicklingError, BrokenProcessPool) as error:
+        cause = str(error).splitlines()[0]
+        if workers is not None:
+            raise CovolumeError(
+                f"The work could not be done in other processes. Try one worker. {cause}"
+            ) from error
+        progress(f"Going on in this process alone. {cause}")
+        yield from _here(function, chain(list(sent.items()), unsent), 0)
+
+
+def _here(
+    function: Callable[[Any], Any], pending: Iterator[tuple[int, Any]], count: int
+) -> Iterator[tuple[int, Any]]:
+    """Work in this process, and stop once the rest of `count` items would pay for starting others."""
+    began = time.perf_counter()
+    for index, item in pending:
+        yield index, _alone(function, item)
+        spent, left = time.perf_counter() - began, count - index - 1
+        if index == 0:
+            # The first task also compiles, so it says little unless it is long.
+            began, spent = began + spent, spent * (spent > _WORTH_PROCESSES)
+        if left > 1 and left * spent / max(index, 1) > _WORTH_PROCESSES:
             return
-    yield from _spread(function, pending, workers)
 
 
 def checked_workers(workers: Any) -> Workers:
@@ -99,16 +124,6 @@ def _alone(function: Callable[[Any], Any], item: Any) -> Any:
     # One BLAS thread here as in a worker, since the number of threads changes the last bits of a sum.
     with default_workers(1), _thread_pools().limit(limits=1):
         return function(item)
-
-
-def _can_send(function: Callable[[Any], Any], item: Any) -> bool:
-    import joblib
-
-    try:
-        pickle.dumps(joblib.wrap_non_picklable_objects((_Task.of(function), item)))
-    except (pickle.PicklingError, TypeError, AttributeError, ValueError):
-        return False
-    return bool(joblib.cpu_count() > 1)
 
 
 @attrs.frozen
@@ -155,18 +170,9 @@ def _spread(
 
     task = joblib.delayed(_Task.of(function))
     processes = -1 if workers is None or isinstance(workers, str) else workers
-    try:
-        with _backend(workers):
-            run = joblib.Parallel(processes, return_as="generator_unordered", max_nbytes=None)
-            yield from run(task(index, item) for index, item in pending)
-    except pickle.PicklingError as error:
-        raise InputError(
-            "This work cannot be pickled for other processes. Run it with one worker."
-        ) from error
-    except BrokenProcessPool as error:
-        raise CovolumeError(
-            f"A worker process failed. Try one worker. {str(error).splitlines()[0]}"
-        ) from error
+    with _backend(workers):
+        run = joblib.Parallel(processes, return_as="generator_unordered", max_nbytes=None)
+        yield from run(task(index, item) for index, item in pending)
 
 
 @contextmanager

@@ -43,7 +43,7 @@ def rows_of(scorer: Scorer, evaluation: Evaluation) -> Rows:
 def model_columns(scorer: Scorer, evaluation: Evaluation) -> dict[str, Any]:
     """Over all points: each `calculated_<column>`, the `term`, and the `reason` where one failed."""
     starts = np.cumsum([0, *map(len, scorer.datasets)])
-    reasons, calculated = np.full(starts[-1], "", dtype=object), {}
+    reasons, calculated = np.full(starts[-1], "", dtype=object), dict[str, Any]()
     for part, result in zip(scorer.parts, evaluation.parts, strict=True):
         rows = starts[part.dataset] + part.rows
         reasons[rows[list(result.failures)]] = list(result.failures.values())

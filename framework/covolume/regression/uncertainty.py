@@ -102,7 +102,7 @@ class Uncertainty:
             variance = sum((slope(axis, _ROUNDING) ** 2 for axis in self.axes), 0 * value)
             spread = self._around(value, np.sqrt(variance), level)
         is_open = np.any([abs(slope(ridge, 1e3 * _ROUNDING)) > 0 for ridge in self.ridges], axis=0)
-        unbounded = (value, np.inf, -np.inf, np.inf)
+        unbounded: tuple[Any, ...] = (value, np.inf, -np.inf, np.inf)
         return Prediction(*(np.where(is_open, a, b) for a, b in zip(unbounded, spread, strict=True)))
 
     def _around(self, value: Array, stderr: Array, level: float) -> Prediction:

@@ -7,14 +7,24 @@ from covolume.properties.parameters import ASSUMED, TIED
 from covolume.regression.points import point_table, statistics_of
 from covolume.regression.result import Estimate, FitResult
 
-_FEWEST, _ALL = 5, 17
+_FEWEST, HELD, _ALL = 5, 8, 17
 _TOLERANCE = 1e-4
 
 
 def needed_parameters(result: FitResult) -> dict[str, Estimate]:
     """The fitted ones, and then those that were held. The others follow from these or are defaults."""
-    held = {name: e for name, e in result.parameters.items() if e.origin not in (TIED, ASSUMED)}
+    declared = result.model.parameters.declaration
+    held = {
+        name: e
+        for name, e in result.parameters.items()
+        if e.origin not in (TIED, ASSUMED) and not e == declared(name).default == 0
+    }
     return {name: result.parameters[name] for name in result.free} | held
+
+
+def digits_of(result: FitResult, name: str, digits: int) -> int:
+    """A held value gets more, so that a published constant stands as it was printed."""
+    return digits if name in result.free else max(digits, HELD)
 
 
 def enough_digits(result: FitResult) -> int:
@@ -25,7 +35,9 @@ def enough_digits(result: FitResult) -> int:
     ratios = [abs(e) / e.stderr for e in estimates.values() if e and e.stderr]
     fewest = max([_FEWEST, *(math.floor(math.log10(ratio)) + 3 for ratio in ratios)])
     for digits in range(fewest, _ALL):
-        rounded = table.with_numbers(positions, [float(f"{e:.{digits}g}") for e in estimates.values()])
+        rounded = table.with_numbers(
+            positions, [float(f"{e:.{digits_of(result, n, digits)}g}") for n, e in estimates.items()]
+        )
         try:
             evaluation = result._scoring.evaluate(rounded.vector)
         except CovolumeError:

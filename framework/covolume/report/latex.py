@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from covolume.regression import display
 from covolume.regression.comparison import Comparison
 from covolume.regression.result import FitResult
-from covolume.report.digits import enough_digits, needed_parameters
+from covolume.report.digits import digits_of, enough_digits, needed_parameters
 
 _NAMED = {"\\": "textbackslash", "~": "textasciitilde", "^": "textasciicircum"}
 _NAMED |= {"<": "textless", ">": "textgreater", "|": "textbar"}
@@ -50,7 +50,7 @@ def result_table(result: FitResult) -> str:
     rows = [
         [
             text(name),
-            _number(e.value, digits),
+            _number(e.value, digits_of(result, name, digits)),
             text(e.note) if e.note else _number(e.stderr, 2) if name in result.free else "held",
             _unit(e.unit),
         ]

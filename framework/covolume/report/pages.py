@@ -23,7 +23,7 @@ from covolume.regression.resampling import CrossValidation
 from covolume.regression.result import FitResult
 from covolume.report import provenance
 from covolume.report.derived import derived_panels
-from covolume.report.digits import enough_digits
+from covolume.report.digits import HELD, enough_digits
 from covolume.report.exports import checked_result
 
 _MOST_PANELS, _MOST_GROUPS, _MOST_POINTS, _MOST_CORRELATED = 24, 40, 15, 14
@@ -115,19 +115,19 @@ def _equation_blocks(result: FitResult) -> list[Block]:
     options = [f"{name} = {value}" for name, value in result.model.options.items() if len(str(value)) <= 80]
     blocks += [Block("text", f"Options: {', '.join(options)}.")] if options else []
     taken = [
-        f"{s.name} as {s.substance}{f' (CAS {s.cas})' if s.cas else ''}"
+        f"{s.name} = {s.substance}{f' (CAS {s.cas})' if s.cas else ''}"
         if s.substance
-        else f"{s.name} as unknown"
+        else f"{s.name}, which no source knows"
         for s in result.model.substances
     ]
-    return [*blocks, Block("text", f"The components were taken so: {'; '.join(taken)}.")]
+    return [*blocks, Block("text", f"Components: {'; '.join(taken)}.")]
 
 
 def _parameter_blocks(result: FitResult) -> list[Block]:
     digits, free = enough_digits(result), {name: result.parameters[name] for name in result.free}
     others = {name: e for name, e in result.parameters.items() if name not in free}
-    if len(others) > _MOST_GROUPS:
-        others = {name: e for name, e in others.items() if e.value or e.origin not in ("assumed", "tied")}
+    zeros = [name for name, e in others.items() if not e and len(others) > _MOST_POINTS]
+    others = {name: e for name, e in others.items() if name not in zeros}
     blocks = []
     if free:
         table = display.parameter_table(result, free, digits)
@@ -137,16 +137,15 @@ def _parameter_blocks(result: FitResult) -> list[Block]:
     if 1 < len(free) <= _MOST_CORRELATED and (matrix := result.correlation).notna().any().any():
         lower = [
             {"parameter": name}
-            | {str(j + 1): f"{r:.3f}" if j < i and r == r else "" for j, r in enumerate(row[:-1])}
+            | {str(j + 1): f"{r:z.3f}" if j < i and r == r else "" for j, r in enumerate(row[:-1])}
             for i, (name, row) in enumerate(zip(matrix.index, matrix.to_numpy(), strict=True))
         ]
         numbered = [row | {"parameter": f"{i + 1}. {row['parameter']}"} for i, row in enumerate(lower)]
         blocks.append(Block("table", Table("Correlations", numbered)))
     if others:
-        table = attrs.evolve(
-            display.parameter_table(result, others, digits), title="Not fitted" if free else ""
-        )
-        blocks.append(Block("table", table))
+        held = display.parameter_table(result, others, max(digits, HELD)).rows
+        notes = [f"{len(zeros)} more are zero."] if zeros else []
+        blocks.append(Block("table", Table("Not fitted" if free else "", held, notes)))
     return blocks
 
 
@@ -255,7 +254,8 @@ def _comparison_page(comparison: Comparison, command: str | None) -> dict[str, A
     for place, fit in enumerate(fitted[:_MODELS_IN_FULL], start=1):
         pictures = [*_model_blocks(fit), *_deviation_blocks(fit)] if place == 1 else _deviation_blocks(fit)
         words = [Block("text", " ".join([display.verdict(fit), *fit.warnings])), *_equation_blocks(fit)[:1]]
-        sections[f"{place}. {fit.model.name}"] = [*words, *_parameter_blocks(fit)[:1], *pictures]
+        tables = [block for block in _parameter_blocks(fit) if block.content.title != "Correlations"]
+        sections[f"{place}. {fit.model.name}"] = [*words, *tables, *pictures]
     names = [row.name for row in comparison]
     call = f"comparison = cv.compare(data, {names!r}, {provenance.objective_argument(fitted[0])})"
     problems = [f"{best.name}: {warning}" for warning in best.warnings]

@@ -1,0 +1,83 @@
+"""How often 95 % intervals hold the truth, over synthetic data sets with known parameters.
+
+Usage: interval_coverage.py [SETS] [CASE...]. It exits 1 if a share lies outside 92 to 98 %.
+"""
+
+import sys
+import warnings
+from functools import partial
+
+import attrs
+import numpy as np
+import pandas as pd
+
+import covolume as cv
+
+PAIR = ["methane", "n-decane"]
+
+
+def tait_truth():
+    """Tait's fit to cyclohexane, at the 54 measured states."""
+    data = cv.read_data("amorim2007", ["cyclohexane"])
+    return cv.fit("tait", data).model, data
+
+
+def tait_case(known, random, bootstrap=0, **options):
+    truth, data = known
+    density = truth.density(data.T, data.P) + random.normal(0, 0.5, len(data))
+    fit = cv.fit("tait", attrs.evolve(data, frame=data.frame.assign(density=density)), **options)
+    fit = fit.bootstrap(bootstrap, seed=int(random.integers(2**31))) if bootstrap else fit
+    return held(fit, truth, "density at 350 K, 30 MPa", lambda model: model.density(350.0, 30e6))
+
+
+def bubble_truth():
+    model = cv.model("pr", PAIR, k_inf=0.04)
+    T, x = (grid.ravel() for grid in np.meshgrid([320.0, 380.0, 440.0], [0.1, 0.2, 0.3, 0.4, 0.5]))
+    return model, T, x, np.asarray(cv.bubble_point(model, T=T, x=np.column_stack([x, 1 - x])).P)
+
+
+def k_inf_case(known, random):
+    """15 bubble pressures, each with an error of 1 %."""
+    truth, T, x, P = known
+    columns = {"kind": "bubble", "T [K]": T, "P [Pa]": P * random.normal(1, 0.01, len(P)), "x_methane": x}
+    data = cv.read_data(pd.DataFrame(columns | {"x_n-decane": 1 - x}))
+    fit = cv.fit(cv.model("pr", PAIR), data, free="k_inf")
+    return held(
+        fit, truth, "bubble pressure at 350 K", lambda model: cv.bubble_point(model, T=350.0, x=0.35).P
+    )
+
+
+def held(fit, truth, label, function):
+    """For each fitted parameter and for the prediction, whether its interval holds the true value."""
+    intervals = fit.confidence_intervals()
+    prediction = fit.propagate(function)
+    found = {name: intervals[name][0] <= truth.parameters[name] <= intervals[name][1] for name in fit.free}
+    return found | {label: prediction.low <= function(truth) <= prediction.high}
+
+
+CASES = {
+    "tait": tait_case,
+    "k_inf": k_inf_case,
+    "tait-aad": partial(tait_case, objective="density-aad"),
+    "tait-huber": partial(tait_case, loss="huber"),
+    "tait-bootstrap": partial(tait_case, bootstrap=200),
+}
+
+
+def one_set(case, known, seed):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", cv.CovolumeWarning)
+        return CASES[case](known, np.random.default_rng(seed))
+
+
+def coverage(case, sets, workers=None):
+    """The share in per cent, by parameter or prediction."""
+    known = bubble_truth() if case == "k_inf" else tait_truth()
+    return 100 * pd.DataFrame(cv.parallel_map(partial(one_set, case, known), range(sets), workers)).mean()
+
+
+if __name__ == "__main__":
+    sets = int(sys.argv[1]) if len(sys.argv) > 1 else 1000
+    shares = pd.concat({case: coverage(case, sets) for case in sys.argv[2:] or ["tait", "k_inf"]})
+    print(shares.round(1).to_string())
+    sys.exit(0 if shares.between(92, 98).all() else 1)

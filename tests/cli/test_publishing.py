@@ -1,0 +1,42 @@
+import pytest
+
+import covolume as cv
+
+FIT = ("fit", "amorim2007", "-c", "cyclohexane", "-m", "tait")
+
+
+def test_an_optimisers_options_and_seed_are_used_and_recorded(cli):
+    done = cli(*FIT, "--optimizer", "multistart", "--optimizer-option", "starts=3", "--seed", 7, "--json")
+    optimizer = done.json()["optimizer"]
+    assert (optimizer["name"], optimizer["options"]["seed"]) == ("multistart", 7)
+    assert "best of 3 starts" in optimizer["message"]
+    assert cli(*FIT, "--optimizer-option", "starts=3").code == 2
+
+
+def test_a_fit_that_does_not_converge_is_set_aside(cli, tmp_path):
+    out = tmp_path / "fit.json"
+    out.write_text("an earlier fit")
+    hurried = ("--optimizer", "nelder-mead", "--optimizer-option", "max_evaluations=4")
+    done = cli("fit", "amorim2007", "-m", "pr", "--free", "k_inf", *hurried, "--out", out)
+    assert (done.code, out.read_text()) == (1, "an earlier fit")
+    with pytest.warns(cv.CovolumeWarning, match="did not converge"):
+        assert not cv.load(tmp_path / "fit.unconverged.json").converged
+
+
+def test_no_output_may_replace_the_data(cli, tmp_path):
+    data = tmp_path / "run-points.csv"
+    data.write_text("T [K],P [bar],density [kg/m3]\n300,1,770\n")
+    for words in (("--export", data), ("--export", tmp_path / "run.csv"), ("--report", data)):
+        done = cli("score", data, "-c", "cyclohexane", "-m", "pr", *words)
+        assert (done.code, "holds the data" in done.err) == (2, True)
+    assert data.read_text().endswith("770\n")
+
+
+def test_predict_gives_the_fits_interval(cli, tmp_path):
+    out, state = tmp_path / "fit.json", ("-T", "350 K", "-P", "30 MPa")
+    printed = cli(*FIT, "--bootstrap", 30, "--cross-validate", "isotherm", "--out", out, "--json").json()
+    assert (printed["uncertainty"]["samples"], len(printed["cross_validation"]["groups"])) == (30, 6)
+    row = cli("predict", out, *state, "--interval", "--level", 0.8, "--json").json()
+    expected = cv.load(out).predict(350.0, 30e6, level=0.8)
+    assert [row[f"density{end}"] for end in ("", "_stderr", "_low", "_high")] == pytest.approx(expected)
+    assert cli("predict", "-m", "pr", "-c", "cyclohexane", *state, "--interval").code == 2
