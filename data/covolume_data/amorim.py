@@ -100,7 +100,7 @@ def _pure_fluids(data: cv.Dataset) -> cv.Table:
         "pr, pt, pr-t and pt-t: the paper prints neither its critical constants nor the Valderrama-Cisternas "
         "functions. Ours come close. A translation fitted with other constants leaves an offset.",
         "pt-b: for n-hexadecane the paper stopped on a ridge that leads to infinite k. The refit lies beyond "
-        "it, at negative k.",
+        "it, at negative k, with tau at its upper bound.",
         "Other differences are in the last printed digit.",
     ]
     return cv.Table("Table 1: RMSD of the pure fluids in kg/m3, 54 points each", rows, notes)

@@ -15,6 +15,7 @@ from covolume_cubic.forms import PENG_ROBINSON, critical_coefficients, valderram
 from covolume_empirical.starting import Points, grid_minima, refine, solve_linear
 
 OMEGA_A, OMEGA_B, _ = critical_coefficients(PENG_ROBINSON.delta1)
+HIGHEST_TAU = 1e5
 HIGHEST_ZETA = 1.341907
 """Just above it Omega_a turns negative."""
 
@@ -186,7 +187,10 @@ class SoftPatelTejaLiquid(SoftLiquid):
     It passes smoothly through zero, where zeta turns back and k jumps from plus to minus infinity.
     """
 
-    grids = tuple((_LN_FREE[::2], _SOFTENING[1::2], part) for part in ([0.15, 0.5], [1.0, 1.5], [2.2, 3.0]))
+    grids = tuple(
+        (_LN_FREE[::2], _SOFTENING[1::2], part)
+        for part in ([-1.8, -1.4], [0.15, 0.5], [1.0, 1.5], [2.2, 3.0])
+    )
 
     _ZETAS = np.linspace(HIGHEST_ZETA, 0.0, 4000)
     _RATIOS = np.divide(*valderrama_coefficients(_ZETAS)[:2])
@@ -199,7 +203,8 @@ class SoftPatelTejaLiquid(SoftLiquid):
         return np.copysign(np.sqrt(Omega_a / Omega_b), point[-1]), Omega_b, Omega_c / Omega_b
 
     def shape(self, point: Any, b: Any) -> Any:
-        return self.form(point)[2] * self.critical_point(point)[1] / b
+        tau, critical_b, _, _ = self.critical_point(point)
+        return self.form(point)[2] * critical_b / b if tau < HIGHEST_TAU else np.nan
 
     def parameters(self, point: Any) -> dict[str, float]:
         return super().parameters(point) | {"zeta": self.zeta(point)}
