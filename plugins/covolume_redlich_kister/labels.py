@@ -10,7 +10,7 @@ from typing import Any
 
 import covolume as cv
 
-LABEL = cv.Parameter("label", "", "a number that stands for the substance", role="fixed")
+LABEL = cv.Parameter("label", "", "a number that stands for the substance", role="internal")
 
 
 def label_of(name: str) -> float:

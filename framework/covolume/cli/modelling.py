@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -94,7 +95,11 @@ def _option_value(text: str) -> Any:
     try:
         return json.loads(text.lower() if text.lower() in ("true", "false") else text)
     except ValueError:
-        return text
+        from covolume.io.units import si_unit, to_si
+
+        quantity = re.fullmatch(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*(\D.*)", text)
+        unit = si_unit(quantity[1]) if quantity else ""
+        return to_si(text, unit) if unit else text
 
 
 def _to_si(name: str, text: str, unit: str) -> float:

@@ -27,7 +27,8 @@ class Parameter:
     default: used, and marked as assumed, when nothing gives a value. A component's constant of
         the same name (Tc, Pc, omega, Zc, M) comes first.
     role: a "fitted" parameter is free by default, a "constant" only in a fit of a pure fluid
-        that has nothing else to free, and a "fixed" one only on request.
+        that has nothing else to free, and a "fixed" one only on request. An "internal" one is
+        bookkeeping that results do not show.
     scale: a typical size, for optimisers, where the value may be zero.
     """
 
@@ -39,8 +40,8 @@ class Parameter:
     )
     default: float | None = attrs.field(default=None, kw_only=True)
     bounds: tuple[float, float] = attrs.field(default=(-math.inf, math.inf), kw_only=True)
-    role: Literal["fitted", "constant", "fixed"] = attrs.field(
-        default="fitted", kw_only=True, validator=in_(("fitted", "constant", "fixed"))
+    role: Literal["fitted", "constant", "fixed", "internal"] = attrs.field(
+        default="fitted", kw_only=True, validator=in_(("fitted", "constant", "fixed", "internal"))
     )
     scale: float | None = attrs.field(default=None, kw_only=True)
     source: str = attrs.field(default="", kw_only=True)
