@@ -2,7 +2,7 @@
 
 import math
 
-from covolume.equilibrium.boundary import COMPOSITION, LEAST_LN_P, MOST_LN_P, PRESSURE, quick_bubble
+from covolume.equilibrium.boundary import COMPOSITION, LEAST_LN_P, MOST_LN_P, PRESSURE, probe, quick_bubble
 from covolume.equilibrium.fluid import Fluid
 from covolume.equilibrium.native import Pointer, copy, jit, pointer, scratch
 from covolume.equilibrium.outcomes import (
@@ -107,6 +107,16 @@ def _try_tie_line(fluid: Fluid, pair: Pointer, state: Pointer, point: Pointer) -
 
 
 @jit
+def _none_nearer(fluid: Fluid, pair: Pointer, measured: float, bubble: float) -> bool:
+    """Whether the feed's stability is unchanged from the bubble point to as far beyond the measured P."""
+    mirror = 2 * measured - bubble
+    if fluid.size == 1 or not 0.1 * measured < mirror < math.exp(MOST_LN_P):
+        return fluid.size == 1
+    least = probe(fluid, pair, math.log(mirror))
+    return least >= 0 and splits(fluid, pair, least) == (mirror < bubble)
+
+
+@jit
 def _nearest(fluid: Fluid, pair: Pointer, state: Pointer, points: Pointer, row: Pointer) -> int:
     width, why = FRACTIONS + 2 * fluid.components, NOT_CONVERGED
     is_tie = fluid.path == COMPOSITION
@@ -114,6 +124,8 @@ def _nearest(fluid: Fluid, pair: Pointer, state: Pointer, points: Pointer, row: 
     least = _gap(fluid, row, state) if found else math.inf
     # Tie lines do not overlap, so any other lies wholly on one side of the middle.
     if is_tie and least <= abs(state[2] - state[3]) / 2:
+        return SOLVED
+    if found and not is_tie and row[IS_STABLE] and _none_nearer(fluid, pair, state[1], row[POINT_P]):
         return SOLVED
     for attempt in range(2):
         low = high = radius = math.nan

@@ -101,6 +101,28 @@ def copy(source: Pointer, target: Pointer, size: int) -> None:
 
 
 @jit
+def eliminate(matrix: Pointer, right: Pointer, size: int, k: int, pivot: float) -> None:
+    """Clear column k below the diagonal, and leave the pivot's reciprocal on it."""
+    top = pointer(matrix, k * size)
+    top[k] = 1.0 / pivot
+    for i in range(k + 1, size):
+        row = pointer(matrix, i * size)
+        factor = row[k] * top[k]
+        for j in range(k + 1, size):
+            row[j] -= factor * top[j]
+        right[i] -= factor * right[k]
+
+
+@jit
+def substitute_back(matrix: Pointer, right: Pointer, size: int) -> None:
+    for k in range(size - 1, -1, -1):
+        total = right[k]
+        for j in range(k + 1, size):
+            total -= matrix[k * size + j] * right[j]
+        right[k] = total * matrix[k * size + k]
+
+
+@jit
 def solve_linear(matrix: Pointer, right: Pointer, size: int) -> bool:
     """Gaussian elimination with partial pivoting, on `size` rows of `size` doubles.
 
@@ -116,16 +138,6 @@ def solve_linear(matrix: Pointer, right: Pointer, size: int) -> bool:
             for j in range(k, size):
                 top[j], other[j] = other[j], top[j]
             right[k], right[best] = right[best], right[k]
-        top[k] = 1.0 / top[k]
-        for i in range(k + 1, size):
-            row = pointer(matrix, i * size)
-            factor = row[k] * top[k]
-            for j in range(k + 1, size):
-                row[j] -= factor * top[j]
-            right[i] -= factor * right[k]
-    for k in range(size - 1, -1, -1):
-        total = right[k]
-        for j in range(k + 1, size):
-            total -= matrix[k * size + j] * right[j]
-        right[k] = total * matrix[k * size + k]
+        eliminate(matrix, right, size, k, top[k])
+    substitute_back(matrix, right, size)
     return math.isfinite(right[0])

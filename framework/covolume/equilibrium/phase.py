@@ -4,7 +4,15 @@ import math
 
 from covolume.core.parameter import R
 from covolume.equilibrium.fluid import Fluid, memory_of, spread
-from covolume.equilibrium.native import Pointer, call_kernel, jit, pointer, scratch
+from covolume.equilibrium.native import (
+    Pointer,
+    call_kernel,
+    eliminate,
+    jit,
+    pointer,
+    scratch,
+    substitute_back,
+)
 from covolume.properties.equation import MOST_COMPONENTS
 from covolume.properties.formulas import FRACTION_TOLERANCE
 from covolume.properties.roots import LAST_STEP
@@ -174,19 +182,10 @@ def solve_downhill(matrix: Pointer, right: Pointer, size: int) -> float:
     """
     product, sign = 1.0, 1.0
     for k in range(size):
-        top = pointer(matrix, k * size)
-        product *= abs(top[k])
-        sign = sign if top[k] > 0 else -1.0
-        top[k] = 1 / ((top[k] if top[k] > 0 else min(-top[k], 1.0)) + 1e-15)
-        for i in range(k + 1, size):
-            row = pointer(matrix, i * size)
-            factor = row[k] * top[k]
-            for j in range(k + 1, size):
-                row[j] -= factor * top[j]
-            right[i] -= factor * right[k]
-    for k in range(size - 1, -1, -1):
-        total = right[k]
-        for j in range(k + 1, size):
-            total -= matrix[k * size + j] * right[j]
-        right[k] = total * matrix[k * size + k]
+        pivot = matrix[k * size + k]
+        product *= abs(pivot)
+        sign = sign if pivot > 0 else -1.0
+        # A negative pivot is huge beside a spinodal, and would stop a trial from leaving its root.
+        eliminate(matrix, right, size, k, (pivot if pivot > 0 else min(-pivot, 1.0)) + 1e-15)
+    substitute_back(matrix, right, size)
     return sign * product

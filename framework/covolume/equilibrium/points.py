@@ -236,4 +236,5 @@ def _as_saturation_point(
 ) -> SaturationPoint:
     scalars, fields = _two_phases(model, states, results, failures)
     kind, stable = _names(scalars[scan.IS_BUBBLE], "bubble", "dew"), scalars[scan.IS_STABLE] == 1
-    return SaturationPoint(*(*fields, kind, stable, "P" if path == PRESSURE else "T"))
+    fields += (kind, stable, "P" if path == PRESSURE else "T")
+    return SaturationPoint(*fields)

@@ -7,6 +7,7 @@ each phase's ln v and ln x, so that a trace's derivative keeps its digits.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from covolume.core.dataset import Array
 from covolume.core.errors import InputError
@@ -96,7 +97,7 @@ def _linearised(model: System, T: Array, P: Array, volumes: Array, fractions: Ar
     return matrix[:, :, : 4 + 2 * size], matrix[:, :, 4 + 2 * size :]
 
 
-def _differentiate(model: System, pair: TieLine, free: Array) -> Sensitivity:
+def _differentiate(model: System, pair: TieLine, free: NDArray[np.intp]) -> Sensitivity:
     """`free` holds, for each state, the positions of its unknowns among the linearised variables."""
     shape, size = np.shape(pair.T), pair.x.shape[-1]
     T, P = np.ravel(pair.T), np.ravel(pair.P)
@@ -120,7 +121,7 @@ def _differentiate(model: System, pair: TieLine, free: Array) -> Sensitivity:
     )
 
 
-def _solved(matrix: Array, right: Array) -> Array:
+def _solved(matrix: Array, right: Array) -> Any:
     """A failed state's NaN stays its own. A singular state, at a critical point, gets the least change."""
     try:
         return np.linalg.solve(matrix, right)
