@@ -8,7 +8,6 @@ import attrs
 import numpy as np
 
 import covolume as cv
-from covolume_density_rmsd.saturated import saturated_densities
 
 __all__ = ["DensityDeviation", "DensityRmsd"]
 
@@ -54,6 +53,9 @@ def _compressed(system: cv.System, data: cv.Dataset, rows: Any, jacobian: bool) 
 
 
 def _with_saturated(system: cv.System, data: cv.Dataset, jacobian: bool) -> tuple[Any, ...]:
+    # Here, so that a fit to plain densities loads no other plugin.
+    from covolume_density_rmsd.saturated import saturated_densities
+
     if not isinstance(system.model, cv.HelmholtzModel):
         if np.isnan(data.P).any():
             raise cv.InputError(

@@ -2,7 +2,7 @@
 
 Each step minimises the linearised residuals' squares and absolute values exactly, so the search
 lands on kinks and follows them. A second-order correction (Fletcher's) bends a poor step back onto
-a curved kink or valley.
+a curved kink or valley, and a step that runs into a cliff, where a penalty sets in, slides along it.
 """
 
 from typing import Any, NamedTuple
@@ -15,6 +15,8 @@ _FIRST_DAMPING, _LEAST_DAMPING = 1e-3, 1e-15
 _CAUTION = 0.1
 """At first, moving a variable by its own size must gain about this share of the value."""
 _NEGLIGIBLE = 1e-10
+_CLIFF = 3.0
+"""A residual so many times larger than expected, and than one, has jumped."""
 
 
 class _Linearised(NamedTuple):
@@ -23,9 +25,11 @@ class _Linearised(NamedTuple):
     weights: Any
     absolute: Any
 
+    def terms(self, residuals: Any) -> Any:
+        return self.weights * np.where(self.absolute, abs(residuals), residuals**2)
+
     def value(self, step: Any) -> float:
-        moved = self.residuals + self.jacobian @ step
-        return float(self.weights @ np.where(self.absolute, abs(moved), moved**2))
+        return float(self.terms(self.residuals + self.jacobian @ step).sum())
 
 
 class _Trial(NamedTuple):
@@ -90,10 +94,30 @@ def _tried(
     first = np.clip(point + step, problem.lower, problem.upper)
     if (value := problem.value(first)) <= good:
         return _Trial(first, value, 1)
-    bent = model._replace(residuals=problem.residuals(first) - model.jacobian @ step)
+    residuals, expected = problem.residuals(first), model.residuals + model.jacobian @ step
+    surprises = model.terms(residuals) - model.terms(expected)
+    worst = np.argmax(surprises)
+    if surprises[worst] > 0.1 * (value - good) and abs(residuals[worst]) > _CLIFF * (
+        1 + abs(expected[worst])
+    ):
+        bent = _along_cliff(model, np.sign(residuals[worst]) * problem.jacobian(first)[worst], step)
+    else:
+        bent = model._replace(residuals=residuals - model.jacobian @ step)
     second = np.clip(point + _bounded_step(problem, point, bent, damping), problem.lower, problem.upper)
     corrected = problem.value(second)
     return _Trial(second, corrected, 2) if corrected < value else _Trial(first, value, 2)
+
+
+def _along_cliff(model: _Linearised, outward: Any, step: Any) -> _Linearised:
+    """With one more kink, whose floor runs a little inside the cliff's edge: the penalty rises outward."""
+    if (overshoot := outward @ step) <= 0:
+        return model
+    return _Linearised(
+        np.append(model.residuals, 0.05),
+        np.vstack([model.jacobian, outward / overshoot]),
+        np.append(model.weights, 10 * (model.value(0 * step) - model.value(step))),
+        np.append(model.absolute, True),
+    )
 
 
 def _curvatures(model: _Linearised) -> Any:
