@@ -36,10 +36,11 @@ def bubble_truth():
     return model, T, x, np.asarray(cv.bubble_point(model, T=T, x=np.column_stack([x, 1 - x])).P)
 
 
-def k_inf_case(known, random):
-    """15 bubble pressures, each with an error of 1 %."""
+def k_inf_case(known, random, power=0.5):
+    """15 bubble pressures, with errors of 1 % at 100 bar that grow as P^power. key-points weights for 0.5."""
     truth, T, x, P = known
-    columns = {"kind": "bubble", "T [K]": T, "P [Pa]": P * random.normal(1, 0.01, len(P)), "x_methane": x}
+    errors = random.normal(0, 1e5 * (P / 1e7) ** power)
+    columns = {"kind": "bubble", "T [K]": T, "P [Pa]": P + errors, "x_methane": x}
     data = cv.read_data(pd.DataFrame(columns | {"x_n-decane": 1 - x}))
     fit = cv.fit(cv.model("pr", PAIR), data, free="k_inf")
     return held(
@@ -58,6 +59,7 @@ def held(fit, truth, label, function):
 CASES = {
     "tait": tait_case,
     "k_inf": k_inf_case,
+    "k_inf-relative": partial(k_inf_case, power=1.0),
     "tait-aad": partial(tait_case, objective="density-aad"),
     "tait-huber": partial(tait_case, loss="huber"),
     "tait-bootstrap": partial(tait_case, bootstrap=200),
@@ -72,7 +74,7 @@ def one_set(case, known, seed):
 
 def coverage(case, sets, workers=None):
     """The share in per cent, by parameter or prediction."""
-    known = bubble_truth() if case == "k_inf" else tait_truth()
+    known = bubble_truth() if case.startswith("k_inf") else tait_truth()
     return 100 * pd.DataFrame(cv.parallel_map(partial(one_set, case, known), range(sets), workers)).mean()
 
 

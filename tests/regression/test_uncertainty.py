@@ -110,7 +110,8 @@ def test_a_tied_parameter_inherits_its_uncertainty(data):
 
 
 def test_there_is_no_uncertainty_without_a_fit_or_spare_points(tait, data):
-    exact = cv.fit(Plane, data.select([0, 5, 20]))
+    with pytest.warns(cv.CovolumeWarning, match="nothing tests the fit"):
+        exact = cv.fit(Plane, data.select([0, 5, 20]))
     assert exact.parameters["a"].stderr is None
     for result, cause in ((exact, "no more points"), (cv.score(tait.model, data), "nothing was fitted")):
         with pytest.raises(cv.InputError, match=cause):

@@ -56,6 +56,9 @@ def draw_deviations(row: Sequence[Any], frame: pd.DataFrame, abscissae: Sequence
     far, sizes = solved[solved["outlier"]], solved["deviation"].abs()
     colors = shades(solved["shade"], (frame["shade"].min(), frame["shade"].max()))
     for axes, name in zip(row, abscissae, strict=True):
+        if frame[name].isna().all():
+            axes.set_visible(False)
+            continue
         axes.axhline(0, color="0.5", linewidth=0.7)
         draw_points(axes, solved[name], solved["deviation"], colors)
         if len(far):

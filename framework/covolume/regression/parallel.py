@@ -27,6 +27,7 @@ _WORTH_PROCESSES = 5.0
 
 _default: ContextVar[Workers] = ContextVar("workers", default=None)
 _registries: dict[str, Registry] = {}
+_ONE_AT_A_TIME = threading.RLock()
 
 
 def parallel_map(function: Callable[[Any], Any], items: Iterable[Any], workers: Workers = None) -> list[Any]:
@@ -147,7 +148,8 @@ class _Task:
         if self.token not in _registries:
             _registries.clear()
             _registries[self.token] = registry
-        with registry.active():
+        # The threads of a Dask worker share their warning filters and BLAS settings.
+        with _ONE_AT_A_TIME, registry.active():
             return index, _alone(self.function, item)
 
 

@@ -217,6 +217,8 @@ class FitResult:
             )
         if names := self._noted(AT_BOUND):
             messages.append(f"At a bound, and so without a standard error: {names}.")
+        if self.free and self.converged and self._uncertainty.method is None and not self._uncertainty.notes:
+            messages.append("There are no more points than parameters, so nothing tests the fit.")
         return messages
 
     def to_dict(self) -> dict[str, Any]:
