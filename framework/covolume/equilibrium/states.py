@@ -43,7 +43,7 @@ def solve(entry: Callable[..., None], fluid: Array, states: States, width: int, 
     rows = states.rows
     results = np.empty((len(rows), width))
     # Blocks stay short, for the sake of Ctrl-C, even where every state needs a whole scan.
-    block = max(1, 2048 // (rows.shape[1] - 2) ** 2)
+    block = max(1, 1024 // (rows.shape[1] - 2) ** 2)
     if len(rows) <= block:
         entry(fluid, rows, results, *settings)
     else:

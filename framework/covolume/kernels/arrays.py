@@ -1,6 +1,7 @@
 """Runs a kernel over arrays of states, in blocks that fit the cache, and on threads when there are many."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -26,16 +27,29 @@ def thread_count() -> int:
 
 def in_blocks(work: Callable[[int, int], None], count: int, block: int, threaded: bool) -> None:
     """Call `work(begin, end)` until it has covered `count` states. Ctrl-C takes effect between blocks."""
-    starts = range(0, count, block)
     if not threaded or (threads := thread_count()) == 1:
-        for start in starts:
+        for start in range(0, count, block):
             work(start, min(start + block, count))
         return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        list(pool.map(lambda start: work(start, min(start + block, count)), starts))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    starts, taking = iter(range(0, count, block)), threading.Lock()
+    stopped = threading.Event()
+
+    def take_blocks() -> None:
+        while not stopped.is_set():
+            with taking:
+                start = next(starts, None)
+            if start is None:
+                return
+            work(start, min(start + block, count))
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        try:
+            helpers = [pool.submit(take_blocks) for _ in range(threads - 1)]
+            take_blocks()
+        finally:
+            stopped.set()
+    for helper in helpers:
+        helper.result()
 
 
 def run_on_arrays(kernel: Kernel, carried: Array, columns: Sequence[Array]) -> Array:
