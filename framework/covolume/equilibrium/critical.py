@@ -38,7 +38,7 @@ class CriticalPoint:
     @property
     def reasons(self) -> Any:
         """For each state of an array, why it is NaN, and "" elsewhere."""
-        return answers.reason_array(self._failures, np.shape(self.T))
+        return answers.reason_array(self._failures, np.shape(self.T))[()]
 
 
 class CriticalSensitivity(NamedTuple):

@@ -90,7 +90,7 @@ def envelope(model: System, z: ArrayLike | None = None, **limits: float) -> Diag
     feed, shown = composition(model, z), limits_of(model, limits, _ENVELOPE_START)
     searched = shown.widened(widest_limits(model))._replace(P_min=min(shown.P_min, _ENVELOPE_START))
     if limits.get("T_min") is None:
-        shown = shown._replace(T_min=min(0.3 * feed @ pure_critical(model).T, shown.T_max / 2))
+        shown = shown._replace(T_min=min(0.3 * float(feed @ pure_critical(model).T), shown.T_max / 2))
     if np.count_nonzero(feed) == 1:
         paths = [projection.saturation_path(model, int(feed.argmax()), searched)]
         branches = _branches("vapor-pressure", paths, shown)
@@ -185,7 +185,7 @@ def _section(model: System, fixed: int, value: float, limits: Mapping[str, Any])
         for point, end in ((path.points[0], path.start), (path.points[-1], path.end)):
             if end.reason == CRITICAL:
                 marks.append(landmark("critical point", point, 2))
-            elif end.rival is not None and _is_inside(*np.exp(point[:2]), shown):
+            elif end.rival is not None and _is_inside(math.exp(point[0]), math.exp(point[1]), shown):
                 junctions[round(point[1 - fixed], 6)] = _three_phases(path, point, end.rival)
     return _diagram(kind, model, {name: value}, [*branches, *junctions.values()], marks, shown)
 
@@ -241,7 +241,9 @@ def _diagram(
 ) -> Diagram:
     inside = [mark for mark in marks if _is_inside(mark.T, mark.P, shown)]
     is_cut = shown.P_max != USUAL_HIGHEST_PRESSURE or kind == "solid"
-    diagram = Diagram(kind, model.name, model.components, given, branches, inside, assumed or {}, is_cut)
+    diagram = Diagram(
+        kind, model.name, model.components, given, tuple(branches), tuple(inside), assumed or {}, is_cut
+    )
     for problem in diagram.problems:
         warn(problem)
     return diagram

@@ -86,8 +86,8 @@ def melting_data(model: System, z: Array, solid: str | None, given: Mapping[str,
         }
         if lacking := [name for name in Fusion._fields if name not in known]:
             raise InputError(
-                f"There is no {' or '.join(lacking)} for {substance.name}. Name the solid, and give what it lacks "
-                "(Tm in K, Hfus in J/mol)."
+                f"There is no {' or '.join(lacking)} for {substance.name}. Name the solid, "
+                "and give what it lacks (Tm in K, Hfus in J/mol)."
             )
         solids[position] = Fusion(*(known[name] for name in Fusion._fields))
     return solids

@@ -91,7 +91,13 @@ def _settle(equations: Equations, node: Pointer, pairs: int, with_tangent: bool)
     """Correct an interpolated node, unless it is so near a critical point that Newton would spoil it."""
     normalise(pointer(node, equations.size), equations.size)
     gap = _gap(equations, node, pairs)[0]
-    return gap < FAINT or _correct_at(equations, node, gap, with_tangent)
+    if gap > NEAR_CRITICAL:
+        return _correct_at(equations, node, gap, with_tangent)
+    trial = scratch(2 * equations.size)
+    copy(node, trial, 2 * equations.size)
+    if gap > FAINT and _correct_at(equations, trial, gap, with_tangent):
+        copy(trial, node, 2 * equations.size)
+    return True
 
 
 @jit
@@ -123,7 +129,7 @@ def _locate(
         if abs(miss) <= (1e-5 * scale if turning else 1e-11 * scale + 1e-13):
             return True
         copy(node, left if miss * first > 0 else right, 2 * size)
-    return turning or abs(miss) < 1e-8
+    return turning or abs(miss) < (1e-4 if _gap(equations, node, pairs)[0] < 2 * NEAR_CRITICAL else 1e-8)
 
 
 @jit

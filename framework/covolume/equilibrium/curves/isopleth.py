@@ -1,12 +1,11 @@
 """The phase envelope of one composition, after Michelsen. It turns where a third phase takes over."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from covolume.core.dataset import Array
-from covolume.core.errors import NoSolution, NotConverged
+from covolume.core.errors import NoSolution, NotConverged, warn
 from covolume.equilibrium.curves.conditions import (
     LN_P,
     LN_T,
@@ -29,22 +28,11 @@ from covolume.equilibrium.curves.paths import (
     follow,
 )
 from covolume.equilibrium.points import bubble_point, dew_point
+from covolume.equilibrium.results import SaturationPoint
 from covolume.properties.system import System
 
 _MOST_TURNS = 8
-
-
-def saturated_point(solver: Any, system: System, fixed: int, value: float, z: Array) -> Array | None:
-    """What `bubble_point` or `dew_point` finds at this T or P, with z as the first phase."""
-    try:
-        found = solver(system, *((value, None) if fixed == LN_T else (None, value)), z)
-    except NotConverged:
-        raise
-    except NoSolution:
-        return None
-    phases = [concentrations(found.x, found.liquid_volume), concentrations(found.y, found.vapor_volume)]
-    state = math.log(found.T), math.log(found.P)
-    return np.concatenate((state, *(phases if found.kind == "bubble" else phases[::-1])))
+_OTHER_STARTS = (1e5, 5e5, 2e6)
 
 
 def envelope_paths(system: System, z: Array, limits: Limits) -> list[Path]:
@@ -53,19 +41,45 @@ def envelope_paths(system: System, z: Array, limits: Limits) -> list[Path]:
     The first phase has the composition z, and the second is the one that appears.
     """
     conditions = Conditions(system, Scheme(2, fixed_composition(0, z)))
-    paths: list[Path] = []
-    for solver in (dew_point, bubble_point):
-        # An envelope that is open at the top may have a bubble curve apart from its dew curve.
-        if paths and paths[-1].end.reason == LIMITS[2]:
-            break
-        point = saturated_point(solver, system, LN_P, limits.P_min, z)
-        if point is None or point[0] < math.log(limits.T_min):
-            continue
-        node = conditions.solve(point, coefficients((LN_P,), conditions.size))
-        if node is None:
-            raise NotConverged(f"The envelope could not be started at {limits.P_min:g} Pa.")
-        paths += _follow_round(conditions, node, limits)
+    paths = _through_dew_point(conditions, z, limits)
+    # An envelope that is open at the top may have a bubble curve apart from its dew curve.
+    if paths[-1].end.reason == LIMITS[3]:
+        try:
+            paths += _through(conditions, bubble_point(system, P=limits.P_min, x=z), limits)
+        except NotConverged as failure:
+            warn(f"The envelope may have a separate bubble curve, which is left out. {failure}")
+        except NoSolution:
+            pass
     return [piece for path in paths for piece in _split_at_critical_points(path)]
+
+
+def _through_dew_point(conditions: Conditions, z: Array, limits: Limits) -> list[Path]:
+    failures = []
+    for P in (limits.P_min, *_OTHER_STARTS):
+        try:
+            if paths := _through(conditions, dew_point(conditions.system, P=P, y=z), limits):
+                return paths
+        except NoSolution as failure:
+            failures.append(f" {failure}")
+    raise NotConverged(f"No dew point was found from which to start the envelope.{''.join(failures[:1])}")
+
+
+def _through(conditions: Conditions, found: SaturationPoint, limits: Limits) -> list[Path]:
+    """The boundary on which a saturation point lies."""
+    if not limits.T_min < found.T < limits.T_max:
+        return []
+    phases = [concentrations(found.x, found.liquid_volume), concentrations(found.y, found.vapor_volume)]
+    point = np.concatenate(
+        (np.log([found.T, found.P]), *(phases if found.kind == "bubble" else phases[::-1]))
+    )
+    rising = coefficients((LN_P,), conditions.size)
+    if (node := conditions.solve(point, rising)) is None:
+        raise NotConverged(f"The envelope could not be started at {found.T:g} K and {found.P:g} Pa.")
+    upward = _follow_round(conditions, node, limits)
+    if found.P < 1.001 * limits.P_min:
+        return upward
+    first, *further = _follow_round(conditions, conditions.solve(point, -rising), limits)
+    return [*(path.reversed() for path in reversed(further)), first.reversed().joined(upward[0]), *upward[1:]]
 
 
 def _follow_round(conditions: Conditions, node: Array | None, limits: Limits) -> list[Path]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from covolume.core.dataset import Array
 from covolume.core.errors import NotConverged
@@ -16,7 +17,7 @@ from covolume.equilibrium.curves.rivals import rivals
 _DISTINCT = 2e-3
 
 
-def _test_nodes(path: Path) -> tuple[Array, Array]:
+def _test_nodes(path: Path) -> tuple[NDArray[np.bool_], Array]:
     """`rivals` at every node.
 
     At a critical point the test is slow. But a critical line that loses stability and regains it

@@ -52,7 +52,7 @@ def pure_critical(system: System) -> PureCritical:
 def widest_limits(system: System) -> Limits:
     """From where any fluid has long frozen to beyond where any survives."""
     temperatures = pure_critical(system).T
-    return Limits(0.3 * min(temperatures), 1.5 * max(temperatures), 1e-60, HIGHEST_PRESSURE)
+    return Limits(0.3 * min(temperatures), 1.5 * max(temperatures), 1e-100, HIGHEST_PRESSURE)
 
 
 def critical_paths(system: System, wanted: Limits | None = None) -> list[Path]:
@@ -69,11 +69,11 @@ def _survey(system: System, limits: Limits) -> list[Path]:
             paths.append(follow(conditions, node, limits, End(PURE), step=-TRACE))
     pressure = coefficients((LN_P,), 4)
     for guess in _liquid_guesses(system, limits):
-        node = conditions.solve(guess, pressure)
-        if node is None or not limits.T_min < math.exp(node[0]) < limits.T_max:
+        found = conditions.solve(guess, pressure)
+        if found is None or not limits.T_min < math.exp(found[0]) < limits.T_max:
             continue
-        if not any(_passes(path, node, pressure) for path in paths):
-            paths.append(follow_both_ways(conditions, node, limits).reversed())
+        if not any(_passes(path, found, pressure) for path in paths):
+            paths.append(follow_both_ways(conditions, found, limits).reversed())
     return paths
 
 
@@ -101,7 +101,7 @@ def _liquid_guesses(system: System, limits: Limits) -> list[Array]:
     softness, volumes = evaluate(system, formulas.softness, states.reshape(3, -1)).reshape(
         2, *states.shape[1:]
     )
-    unstable = (softness < 0).any(axis=2)
+    unstable = np.count_nonzero(softness < 0, axis=2) > 0
     guesses = []
     for isobar, row in zip(*np.nonzero(unstable[:, 1:] != unstable[:, :-1]), strict=True):
         place = (isobar, row + 1 - unstable[isobar, row])

@@ -7,6 +7,7 @@ solved from every cell in which both change sign.
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from covolume.core.dataset import Array
 from covolume.core.parameter import R
@@ -31,7 +32,7 @@ def _criteria(system: System, z: Array, ln_T: Array, ln_density: Array) -> tuple
     points = np.column_stack([ln_T, np.zeros(len(ln_T)), ln_density[:, None] + np.log(z)])
     rows = evaluate_rows(system, formulas.phase_rows, points)
     scaled = _stability_matrices(rows, points[:, 2:])
-    is_finite = np.isfinite(scaled).all(axis=(1, 2))
+    is_finite = np.isfinite(scaled.sum(axis=(1, 2)))
     values, vectors = np.linalg.eigh(np.where(is_finite[:, None, None], scaled, 0.0))
     modes = vectors[:, :, 0]
     cubic = evaluate(system, formulas.cubic_form, np.hstack([points, modes]).T)[0]
@@ -44,7 +45,7 @@ def _corners(grid: Array) -> Array:
     return np.array([grid[:-1, :-1], grid[1:, :-1], grid[:-1, 1:], grid[1:, 1:]])
 
 
-def _changes_sign(corners: Array) -> Array:
+def _changes_sign(corners: Array) -> NDArray[np.bool_]:
     return (corners.min(axis=0) < 0) & (corners.max(axis=0) > 0)
 
 
@@ -81,7 +82,8 @@ def mixture_critical_points(system: System, z: Array) -> list[Array]:
     """Each as a point of one phase. Every fraction must be positive."""
     limits, least_volume = widest_limits(system), z @ pure_critical(system).least_volume
     ln_T, ln_density = np.meshgrid(
-        np.linspace(*limits.logarithms[:2], _GRID), np.log(np.linspace(0.03, 0.95, _GRID) / least_volume)
+        np.log(np.geomspace(limits.T_min, limits.T_max, _GRID)),
+        np.log(np.linspace(0.03, 0.95, _GRID) / least_volume),
     )
     states = np.column_stack([ln_T.ravel(), ln_density.ravel()])
     eigenvalue, cubic, modes, _ = map(_corners, _criteria(system, z, *states.T))

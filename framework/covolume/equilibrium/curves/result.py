@@ -33,8 +33,8 @@ class Diagram:
     model: str
     components: tuple[str, ...]
     given: Mapping[str, Any]
-    branches: tuple[Branch, ...] = attrs.field(converter=tuple)
-    landmarks: tuple[Landmark, ...] = attrs.field(converter=tuple)
+    branches: tuple[Branch, ...]
+    landmarks: tuple[Landmark, ...]
     assumed: Mapping[str, float] = attrs.field(factory=dict)
     _is_cut_as_asked: bool = False
 

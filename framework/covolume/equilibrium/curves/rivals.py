@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from covolume.core.dataset import Array
 from covolume.equilibrium.curves import formulas
@@ -55,7 +56,9 @@ def _find(
             )
 
 
-def rivals(system: System, points: Array, phases: int = 1, stride: int = 1) -> tuple[Array, Array]:
+def rivals(
+    system: System, points: Array, phases: int = 1, stride: int = 1
+) -> tuple[NDArray[np.bool_], Array]:
     """Whether each point is unstable, and if so the log concentrations of the most stable other phase.
 
     The points' own fluids are so many `phases`, each `stride` phases after the last.

@@ -58,7 +58,14 @@ def _pure_starts(system: System, fixed: int, value: float, limits: Limits) -> It
             if path.end.reason == UNFINISHED:
                 raise NotConverged(f"The vapour-pressure curve of {system.components[component]} was lost.")
             if path.end.reason == LIMITS[2 * fixed]:
-                yield _Start(path.points[-1], End(PURE))
+                # The trace must be one in the thinnest vapour too.
+                point = path.points[-1].copy()
+                point[3 - component :: 2] += min(0.0, *point[2 + component :: 2])
+                yield _Start(point, End(PURE))
+            elif fixed == LN_T and value > max(pure.T[1 - component], limits.T_min):
+                raise NotConverged(
+                    f"The vapour pressure of {system.components[component]} is too low to start from."
+                )
 
 
 def _is_faint(start: _Start) -> bool:
@@ -180,13 +187,21 @@ def azeotropes(path: Path) -> list[Array]:
     return list(path._replace(nodes=inner).crossings(coefficients(AZEOTROPE, 6), [0.0])[0][:, :6])
 
 
+def _azeotropes_at(system: System, T: float, limits: Limits) -> list[Array]:
+    try:
+        return [point for region in regions(system, LN_T, T, limits) for point in azeotropes(region)]
+    except NotConverged:
+        # The isotherm lies where the vapour-pressure curve is lost, which the diagram shows itself.
+        return []
+
+
 def azeotropic_paths(system: System, limits: Limits) -> list[Path]:
     """The lines through the azeotropes of a ladder of isotherms."""
     conditions, pure = Conditions(system, Scheme(2, (AZEOTROPE,))), pure_critical(system)
     warming = coefficients((LN_T,), 6)
     paths: list[Path] = []
     for T in np.linspace(1.02 * limits.T_min, 0.98 * max(pure.T), 12).tolist():
-        for point in (point for region in regions(system, LN_T, T, limits) for point in azeotropes(region)):
+        for point in _azeotropes_at(system, T, limits):
             known = (node for path in paths for node in path.crossings(warming, point[:1])[0])
             if all(abs(node[1] - point[1]) > 1e-7 for node in known):
                 node = conditions.solve(point, warming)
