@@ -76,7 +76,7 @@ def _from_Zc(components: Components, p: cv.Values) -> dict[str, Any]:
 
 def _from_carbon_number_or_Zc(components: Components, p: cv.Values) -> dict[str, Any]:
     delta1 = alkane_delta1(components, **alkane_delta1_constants())
-    for i in np.flatnonzero(np.isnan(delta1)):
+    for i in np.flatnonzero(np.isnan(delta1)).tolist():
         delta1[i] = _matching_Zc(components[i], p.Zc[i])
     return {"delta1": delta1}
 

@@ -14,7 +14,7 @@ import covolume as cv
 _FIRST_DAMPING, _LEAST_DAMPING = 1e-3, 1e-15
 _CAUTION = 0.1
 """At first, moving a variable by its own size must gain about this share of the value."""
-_NEGLIGIBLE = 1e-10
+_NEGLIGIBLE = 1e-9
 _CLIFF = 3.0
 """A residual so many times larger than expected, and than one, has jumped."""
 

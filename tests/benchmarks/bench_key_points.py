@@ -59,19 +59,22 @@ def beside_yaeos():
     p, zeros = model.parameters.as_arrays(), np.zeros((2, 2))
     frame = pd.DataFrame({"kind": "bubble", "T": data.T, "P": data.P / 1e5, "x1": data.x[:, 0], "y1": np.nan})
 
-    def peer():
+    def peer(options):
         equation = yaeos.PengRobinson76(p.Tc, p.Pc / 1e5, p.omega, yaeos.QMR(zeros, zeros))
         fitter = BinaryFitter(fit_kij_lij, (equation, True, False), frame)
-        fitter.fit([0.0])
+        fitter.fit([0.0], optimizer_options=options)
         return fitter.solution
 
     ours, fit = best_time(lambda: cv.fit(model, data, objective="key-points", free="k_inf"), 10)
-    theirs, solution = best_time(peer, 3)
+    kij, agree = fit.parameters["k_inf"], True
     print(f"\n{len(data)} bubble points of propane + n-decane")
-    print(f"{'covolume':24}{ours * 1e3:9.1f} ms   kij {fit.parameters['k_inf']:.5f}, {fit.value:.4f}")
-    print(f"{'yaeos':24}{theirs * 1e3:9.1f} ms   kij {solution.x[0]:.5f}, {solution.fun * len(data):.4f}")
-    print(f"{'ratio':24}{theirs / ours:9.1f}")
-    return abs(fit.parameters["k_inf"] - solution.x[0]) < 2e-4
+    print(f"{'covolume':24}{ours * 1e3:9.1f} ms   kij {kij:.7f}, {fit.value:.6f}")
+    for label, options in (("yaeos, default (1e-4)", None), ("yaeos, kij to 1e-6", {"xatol": 1e-6})):
+        theirs, solution = best_time(partial(peer, options), 3)
+        found = f"kij {solution.x[0]:.7f}, {solution.fun * len(data):.6f}"
+        print(f"{label:24}{theirs * 1e3:9.1f} ms   {found}, ratio {theirs / ours:.1f}")
+        agree &= abs(kij - solution.x[0]) < 2e-4
+    return agree
 
 
 if __name__ == "__main__":
