@@ -212,3 +212,28 @@ cv.dew_point(model, P=np.full(3_000_000, 1e6), y=0.5)
     environment = os.environ | {"COVOLUME_THREADS": threads}
     ended = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=90, env=environment)
     assert ended.returncode == -signal.SIGINT and b"KeyboardInterrupt" in ended.stderr
+
+
+def test_one_tie_line_up_to_the_critical_pressure_and_none_above(binary):
+    (critical,) = cv.critical_points(binary, T=373.15)
+    nearness = np.array([1e-3, 1e-4, 1e-5, 3e-6])
+    (line,) = cv.tie_lines(binary, 373.15, critical.P * (1 - nearness))
+    # Any analytic equation has the exponent 1/2.
+    amplitude = (line.y[:, 0] - line.x[:, 0]) / np.sqrt(nearness)
+    np.testing.assert_allclose(amplitude, amplitude[1], rtol=0.03)
+    assert cv.tie_lines(binary, 373.15, critical.P * (1 + nearness)) == []
+
+
+def test_a_boiling_point_exists_up_to_the_critical_pressure_and_not_above():
+    model, nearness = cv.model("pr", "propane", Tc=369.83, Pc=42.48e5), 10.0 ** -np.arange(3, 8)
+    below = 1 - cv.bubble_point(model, P=42.48e5 * (1 - nearness)).T / 369.83
+    np.testing.assert_allclose(below / nearness, below[0] / nearness[0], rtol=1e-2)
+    with pytest.warns(cv.CovolumeWarning, match=r"above its critical point \(5\)"):
+        cv.bubble_point(model, P=42.48e5 * (1 + nearness))
+
+
+def test_a_trace_far_above_its_solubility_is_found():
+    model, z = cv.model("pr", ["hydrogen", "ammonia"], k_inf=0.209), np.array([1, 1e-14])
+    ln_phi = model.ln_fugacity_coefficients(33.145, 1.2964e6, [z, [0, 1]])[:, 1]
+    result = cv.stability(model, 33.145, 1.2964e6, z)
+    assert result.distance == pytest.approx(ln_phi[1] - ln_phi[0] - np.log(1e-14), rel=1e-6)

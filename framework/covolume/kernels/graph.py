@@ -32,7 +32,7 @@ FUNCTIONS: dict[str, Any] = {
 }
 """Functions of one number, by their names in the C library."""
 
-_FOLDING = FUNCTIONS | {"add": np.add, "sub": np.subtract, "mul": np.multiply}
+_FOLDING: dict[str, Any] = FUNCTIONS | {"add": np.add, "sub": np.subtract, "mul": np.multiply}
 _FOLDING |= {"neg": np.negative, "recip": np.reciprocal}
 
 
@@ -276,7 +276,7 @@ def _first_that_holds(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
 
 def _apply_function(function: Any, args: Sequence[Any], options: dict[str, Any]) -> Any:
     """NumPy's own code does most functions, by operators. Those that branch are done here."""
-    branching = {np.where: where, np.clip: _clip, np.select: _first_that_holds}
+    branching: dict[Any, Any] = {np.where: where, np.clip: _clip, np.select: _first_that_holds}
     return _wrap(branching.get(function, function._implementation)(*args, **options))
 
 
