@@ -161,7 +161,7 @@ def cross_validate(
     if search is None:
         vectors = [scorer.system.parameters.vector] * len(masks)
     else:
-        vectors = parallel_map(_Refitter.of(scorer, search, budget=100).leave_out, masks, workers)
+        vectors = parallel_map(_Refitter.of(scorer, search, budget=60).leave_out, masks, workers)
     names = [name for name in points if name in ("term", "reason") or str(name).startswith("calculated_")]
     columns = {name: np.full(len(points), np.nan) for name in names}
     columns["reason"] = np.full(len(points), _UNSEEN, dtype=object)
