@@ -12,7 +12,7 @@ import numpy as np
 import covolume as cv
 
 _FIRST_DAMPING, _LEAST_DAMPING = 1e-3, 1e-15
-_CAUTION = 0.1
+_CAUTION = 0.3
 """At first, moving a variable by its own size must gain about this share of the value."""
 _NEGLIGIBLE = 1e-9
 _CLIFF = 3.0
