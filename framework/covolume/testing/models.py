@@ -101,7 +101,7 @@ def _parameter_derivatives(specimen: Specimen, system: System) -> None:
     for position in system._equation.reads:
         name, value = list(table)[position], table.vector[position]
         parameter = table.declaration(name)
-        if parameter.role == "fixed" and table.origin(name) == TIED:
+        if parameter.role in ("fixed", "internal") and table.origin(name) == TIED:
             continue
         size = size_of(parameter, value)
         # Without exact slopes, those that a fit would take.
