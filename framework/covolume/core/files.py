@@ -51,8 +51,8 @@ def read_cached(name: str) -> bytes | None:
 
 
 def write_cached(name: str, content: bytes) -> None:
+    """Keep bytes in the cache folder, under a relative path, if it can be written."""
     path = cache_folder() / name
-    # A cache that cannot be written only costs time.
     with suppress(OSError, InputError):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, _digest(name, content) + content)
