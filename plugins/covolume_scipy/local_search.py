@@ -51,7 +51,9 @@ class LeastSquares(cv.Optimizer):
     def minimize(self, problem: cv.Problem) -> cv.Optimum:
         size = min(200, self.max_evaluations)
         # On many points each evaluation counts, and the second-order correction saves most of them.
-        is_plain = problem.is_sum_of_squares and len(problem.absolute) <= _MANY_RESIDUALS
+        # One or two parameters need no more than a few steps, which cost less than SciPy's import.
+        is_large = len(problem.absolute) > _MANY_RESIDUALS
+        is_plain = problem.is_sum_of_squares and not is_large and len(problem.start) > 2
         method = _minimize_squares if is_plain else minimize_with_kinks
         return in_rounds(problem, lambda point: method(problem, point, size), self.max_evaluations, 3e-5)
 
