@@ -103,11 +103,15 @@ class _Dispatcher(CPUDispatcher):
 class _InnerDispatcher(_Dispatcher):
     def __call__(self, *args: Any) -> Any:
         # It has no wrapper, so the call would end the process.
-        raise TypeError(f"{self.__name__} can be called only from compiled code, unless it is an entry")
+        raise TypeError(
+            f"{self.py_func.__name__} can be called only from compiled code, unless it is an entry"
+        )
 
 
 def compiled(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     kind = _InnerDispatcher if options["no_cpython_wrapper"] else _Dispatcher
-    dispatcher = kind(function, targetoptions={"nopython": True, **options}, pipeline_class=pipeline.Pipeline)
+    dispatcher: Any = kind(
+        function, targetoptions={"nopython": True, **options}, pipeline_class=pipeline.Pipeline
+    )
     dispatcher._cache = _Cache(function, options)
     return dispatcher

@@ -8,12 +8,11 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import intrinsic
 
 from covolume.core.dataset import Array
 from covolume.core.errors import InputError
 from covolume.core.parameter import R
-from covolume.equilibrium.native import Pointer, copy, jit, prepare_kernel
+from covolume.equilibrium.native import Pointer, copy, intrinsic, jit, prepare_kernel
 from covolume.kernels.derivatives import directional, gradient
 from covolume.kernels.graph import Symbol, held, symbols, variable, where
 from covolume.properties import roots
@@ -55,7 +54,7 @@ def _potentials(equation: Equation, theta: Any, fixed: Any, inputs: Any) -> list
     """From P, where the search for the root starts and ends, and x: the packing, v and each ln phi."""
     T, (P, start, last_step), x = fixed[0], inputs[:3], inputs[3:]
     isotherm = roots.helmholtz_isotherm(equation.model, T, P, x, equation.layout.values(theta))
-    start = where(start > 0, start, np.minimum(isotherm.ideal_packing, 0.5))
+    start = where(start > 0, start, where(isotherm.ideal_packing < 0.5, isotherm.ideal_packing, 0.5))
     packing = roots.densest_packing(isotherm, start, last_step)
     V = held(isotherm.least_volume / packing)
     F, potentials, n = reduced_helmholtz(equation, theta, T, V, x)

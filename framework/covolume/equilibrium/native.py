@@ -9,13 +9,15 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from covolume.equilibrium.dispatch import compiled
 
 Pointer = Any
 """The address of doubles, inside compiled code."""
+
+# As Any, since its stubs count the typing context among the caller's arguments.
+intrinsic: Any = extending.intrinsic
 
 _POINTER = types.CPointer(types.float64)
 _DOUBLES, _INTEGER = ir.DoubleType().as_pointer(), ir.IntType(64)
