@@ -71,6 +71,15 @@ def merged(datasets: Sequence[Dataset], components: Sequence[str]) -> Dataset:
     )
 
 
+def with_vapor_pressures(data: Dataset) -> Dataset:
+    """A pure fluid's data, with the pressure beside each saturated density as a point of its own."""
+    if len(data.components) > 1 or "saturated-density" not in data.kinds or "vapor-pressure" in data.kinds:
+        return data
+    stated = data.frame[(data.kind == "saturated-density") & ~np.isnan(data.P)].drop_duplicates(["T", "P"])
+    pressures = stated.assign(kind="vapor-pressure", density=np.nan, u_density=np.nan)
+    return attrs.evolve(data, frame=pd.concat([data.frame, pressures], ignore_index=True))
+
+
 def sample(data: Dataset, most: int) -> Dataset:
     """About so many points at most, always the same ones, with the corners of their range."""
     if len(data) <= most:
