@@ -19,6 +19,7 @@ from covolume.regression.uncertainty import AT_BOUND, UNDETERMINED, Uncertainty
 
 _NEAR_BOUND = 1e-6
 _MOST_LEVERAGE = 0.7
+_SLIDING = 0.9
 _SUSPECT = 0.25
 """A standard error beyond this share of a parameter's size is tested against the real model."""
 
@@ -56,23 +57,35 @@ def from_jacobian(problem: FitProblem, loss: Loss | None) -> Uncertainty:
     pull, stiffness = _pull_and_stiffness(evaluation, rows, loss, int(inside.sum()))
     weights = np.where(rows.failed, 0.0, weights / weights.max())
     root = np.sqrt(weights * stiffness)
-    jacobian = problem.jacobian(point) * root[:, None] * inside
+    jacobian, at_bound = problem.jacobian(point) * root[:, None], ~inside
+    if at_bound.any():
+        inside = inside | _barely_held(jacobian, root * pull / stiffness, problem.has_exact_jacobian)
     parts = decompose(jacobian[:, inside], problem.has_exact_jacobian)
     ridges = _widened(parts.unseen, inside)
     on_ridge = abs(ridges).max(axis=0, initial=0.0) > 1e-5
     freedom = _measurements(rows) - len(parts.moves)
     if freedom <= 0 or not len(parts.moves):
-        return Uncertainty(notes=notes | dict.fromkeys(free[on_ridge].tolist(), UNDETERMINED))
+        return Uncertainty(notes=dict.fromkeys(free[on_ridge].tolist(), UNDETERMINED) | notes)
     scatter = _scatter(parts.left, np.sqrt(weights / stiffness), pull, evaluation, rows)
     axes = _principal(scatter * np.sqrt(1 + len(parts.moves) / freedom) @ _widened(parts.moves, inside))
     probe = _Probe(problem, root, _widened(parts.moves, inside), inside)
     stderrs = np.linalg.norm(axes, axis=0)
-    loose = [
-        on_ridge[i] or (stderrs[i] > _SUSPECT and not probe.holds(i, stderrs[i])) for i in range(len(free))
-    ]
-    notes |= dict.fromkeys(free[loose].tolist(), UNDETERMINED)
+    doubtful = (stderrs > _SUSPECT) & ~on_ridge & ~at_bound
+    loose = on_ridge | [doubtful[i] and not probe.holds(i, stderrs[i]) for i in range(len(free))]
+    for column in np.flatnonzero(at_bound & (stderrs > _SUSPECT)):
+        # A bound that only cuts a ridge short: whatever slides with this parameter lies on the ridge.
+        loose |= abs(axes[:, column] @ axes) > _SLIDING * stderrs[column] * stderrs
+    notes = dict.fromkeys(free[loose].tolist(), UNDETERMINED) | notes
     method = "jacobian" if problem.is_sum_of_squares and loss is None else "sandwich"
     return _in_parameters(problem, Uncertainty(method, freedom, (), axes, ridges, notes=notes))
+
+
+def _barely_held(jacobian: Array, residuals: Array, is_exact: bool) -> NDArray[np.bool_]:
+    """The variables that, with no bounds, would move by less than two standard errors."""
+    parts = decompose(jacobian, is_exact)
+    shifts = residuals @ parts.left @ parts.moves
+    stderrs = np.linalg.norm(parts.moves, axis=0) * np.sqrt(np.mean(residuals**2))
+    return (abs(shifts) < 2 * stderrs) | (abs(parts.unseen).max(axis=0, initial=0.0) > 1e-5)
 
 
 def _widened(rows: Array, inside: NDArray[np.bool_]) -> Array:

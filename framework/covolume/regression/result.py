@@ -17,6 +17,7 @@ from covolume.core.errors import InputError, suggest
 from covolume.core.files import write_atomically
 from covolume.host.registry import Entry
 from covolume.io.saved_fit import read_saved_fit, saved_fit_text
+from covolume.properties.parameters import TIED
 from covolume.properties.system import System
 from covolume.regression import display, figures, loading, resampling, saving
 from covolume.regression.curvature import from_jacobian
@@ -260,9 +261,11 @@ class FitResult:
         )
 
     def _is_shown(self, position: int) -> bool:
-        """All but what has no value, and a molar mass that only repeats the component's."""
+        """All but what has no value, bookkeeping, and a molar mass that only repeats the component's."""
         table = self.model.parameters
         (declared, owners), value = table.names.layout.slots[position], table.vector[position]
+        if declared.role == "internal" and table.origins[position] == TIED:
+            return position in self._uncertainty.positions
         if (
             declared.name == "M"
             and not self.model._equation.declares_molar_mass
