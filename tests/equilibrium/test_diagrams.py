@@ -151,6 +151,25 @@ def test_three_regions_meet_where_a_flash_finds_each(model, section, value):
         assert np.array([phase.composition for phase in phases]) == pytest.approx(np.array([x, y]), abs=1e-6)
 
 
+def test_a_narrow_region_just_below_a_critical_end_point_is_not_stepped_over():
+    model = alkanes("rkpr", 3, 10)
+    (end,) = cv.critical_lines(model).landmarks
+    three = cv.three_phase_line(model).frame
+    isotherm, isobar = cv.pxy(model, end.T - 0.05).frame, cv.txy(model, 0.999 * end.P).frame
+    level = isotherm.P[isotherm.kind == "three-phase"].to_numpy()
+    assert level == pytest.approx(interpolated(three, "T", end.T - 0.05, "P"), rel=1e-3)
+    assert end.T - 0.05 < isobar["T"][isobar.kind == "three-phase"].item() < end.T
+
+
+def test_an_envelope_with_no_dew_point_at_its_lowest_pressure():
+    with pytest.warns(cv.CovolumeWarning):
+        model = cv.model("brandani", ["CO2", "toluene"], parameters="brandani2006")
+    frame = cv.envelope(model, 0.6, T_min=300).frame
+    assert interpolated(frame, "T", 400.0, "P").max() == pytest.approx(
+        cv.bubble_point(model, T=400.0, x=0.6).P, rel=1e-3
+    )
+
+
 def test_a_stiff_liquid_parts_at_its_critical_point():
     model = alkanes("rkpr", 4, 16)
     diagram = cv.txy(model, 1e5)
@@ -202,7 +221,7 @@ def test_an_envelope_and_its_landmarks(carbons, z):
 
 def test_an_envelope_turns_on_the_three_phase_line():
     model = alkanes("pr", 2, 24)
-    envelope = cv.envelope(model, 0.9574)
+    envelope = cv.envelope(model, 0.955)
     kink = envelope.frame[envelope.frame.branch == 1].iloc[-1]
     assert envelope.complete
     assert envelope.branches[1].end == "another phase appears"

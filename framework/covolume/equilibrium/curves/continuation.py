@@ -235,14 +235,21 @@ def follow(table: Any, carried: Any, nodes: Any, limits: Any, step: float, pairs
         gap, growth = _gap(equations, last, pairs)
         step = min(step, _longest_step(last, size))
         # A gap that would close within a short way leads to a critical point.
-        crossing = gap < NEAR_CRITICAL and gap < -growth * (0.5 if gap > FAINT else 10.0)
+        crossing = gap < NEAR_CRITICAL and gap < -growth * (
+            10.0 if gap < FAINT else 0.5 if pairs == 1 else 1.0
+        )
         if crossing and pairs == 1:
             return count, CRITICAL
         if growth < 0:
             step = min(step, max(0.6 * gap, gap - 0.9 * NEAR_CRITICAL if gap < 0.05 else 0.0) / -growth)
-        length = max(2.0 * gap, gap + FAINT) / -growth if crossing else step
-        error = _try_step(equations, last, bend, length, pairs, node)
-        if crossing and not error < 0.1:
+        length, error = step, math.inf
+        # Stiff liquids need a wider berth than a liquid and a vapour.
+        for attempt in range(3 if crossing else 0):
+            length = (gap + max(gap, FAINT) * 1.7**attempt) / -growth
+            error = _try_step(equations, last, bend, length, pairs, node)
+            if error < 0.1:
+                break
+        if not error < 0.1:
             crossing, length = False, step
             error = _try_step(equations, last, bend, length, pairs, node)
         if not (crossing or error < 4 * _AIMED_ERROR):

@@ -21,24 +21,27 @@ def _test_nodes(path: Path) -> tuple[NDArray[np.bool_], Array]:
     """`rivals` at every node.
 
     At a critical point the test is slow. But a critical line that loses stability and regains it
-    has cusps between, so every fourth node and those where T or P turns are enough at first.
+    has cusps between, so every eighth node and those where T or P turns are enough, with bisection.
     """
     conditions, nodes = path.conditions, path.nodes
     if not conditions.scheme.critical:
         return rivals(conditions.system, nodes, *conditions.scheme.fluids)
     turns, last = (nodes[:, conditions.size] * nodes[:, conditions.size + 1]).tolist(), len(nodes) - 1
     tested = [
-        index
-        for index, turn in enumerate(turns)
-        if index % 4 == 3 or (index > 3 and turn == 0) or index == last
+        i
+        for i, turn in enumerate(turns)
+        if i % 8 == 7 or (turn == 0 and i > 0 and turns[i - 1] != 0) or i == last
     ]
     verdicts, found = rivals(conditions.system, nodes[tested])
     nearest = np.searchsorted(tested, range(last + 1))
     unstable, phases = verdicts[nearest], found[nearest]
-    for (before, was), (after, now) in pairwise([(-1, False), *zip(tested, verdicts.tolist(), strict=True)]):
-        if was != now and after > before + 1:
-            between = slice(before + 1, after)
-            unstable[between], phases[between] = rivals(conditions.system, nodes[between])
+    for (low, was), (high, now) in pairwise([(-1, False), *zip(tested, verdicts.tolist(), strict=True)]):
+        while was != now and high > low + 1:
+            middle = (low + high + 1) // 2
+            (verdict,), (phase,) = rivals(conditions.system, nodes[middle : middle + 1])
+            settled = slice(low + 1, middle + 1) if verdict == was else slice(middle, high)
+            unstable[settled], phases[settled] = verdict, phase
+            low, high = (middle, high) if verdict == was else (low, middle)
     return unstable, phases
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from covolume.core.dataset import Array
-from covolume.equilibrium.curves.conditions import Conditions, Scheme
+from covolume.equilibrium.curves.conditions import Conditions, Scheme, kept
 from covolume.equilibrium.curves.junctions import stable_start, stable_stretches
 from covolume.equilibrium.curves.loci import critical_paths, pure_critical
 from covolume.equilibrium.curves.merging import closed_at_critical, follow_from_critical
@@ -19,8 +19,11 @@ def saturation_path(system: System, component: int, limits: Limits) -> Path:
     """A component's vapour-pressure curve from its critical point down, with the others as traces."""
     pure = pure_critical(system)
     traces = tuple((2 + other,) for other in range(len(pure.T)) if other != component)
-    conditions = Conditions(system, Scheme(2, traces))
-    return follow_from_critical(conditions, pure.point(component), limits)
+
+    def make() -> Path:
+        return follow_from_critical(Conditions(system, Scheme(2, traces)), pure.point(component), limits)
+
+    return kept(system, (saturation_path, component, limits), make)
 
 
 def _renamed(end: End) -> End:

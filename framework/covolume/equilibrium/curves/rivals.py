@@ -14,7 +14,7 @@ from covolume.equilibrium.phase import DISTANCE, LN_PHI, LN_X, PACKING, ROW, VOL
 from covolume.equilibrium.tangent_plane import MOST_MINIMA, ROUGH, least_minimum, splits
 from covolume.properties.system import System
 
-# The phases of one point agree in ln f to far better than this.
+# The phases of a solved point agree in ln f to far better than this.
 _LEAST_GAIN = 1e-9
 
 
@@ -44,10 +44,18 @@ def _find(
                     outputs[3 + 3 * i],
                     outputs[4 + 3 * i],
                 )
+        # An interpolated point's phases do not share one plane exactly.
+        least_gain = _LEAST_GAIN
+        for phase in range(1, phases):
+            row = pointer(minima, phase * ROW)
+            for i in range(size):
+                least_gain += 10 * abs(
+                    row[LN_X + i] + row[LN_PHI + i] - minima[LN_X + i] - minima[LN_PHI + i]
+                )
         fluid.P = math.exp(point[1])
         set_temperature(fluid, math.exp(point[0]))
         least = least_minimum(fluid, minima, phases, ROUGH)
-        is_lower = splits(fluid, minima, least) and minima[least * ROW + DISTANCE] < -_LEAST_GAIN
+        is_lower = splits(fluid, minima, least) and minima[least * ROW + DISTANCE] < -least_gain
         for i in range(size):
             rival[i] = (
                 minima[least * ROW + LN_X + i] - math.log(minima[least * ROW + VOLUME])

@@ -13,7 +13,7 @@ import numpy as np
 from covolume.core.dataset import Array
 from covolume.core.errors import NotConverged
 from covolume.equilibrium.curves.branches import packings
-from covolume.equilibrium.curves.conditions import LN_T, Conditions, Scheme, coefficients
+from covolume.equilibrium.curves.conditions import LN_P, LN_T, Conditions, Scheme, coefficients
 from covolume.equilibrium.curves.continuation import FAINT, TRACE
 from covolume.equilibrium.curves.junctions import away_from, stable_start, stable_stretches
 from covolume.equilibrium.curves.loci import critical_paths, pure_critical
@@ -38,7 +38,7 @@ from covolume.properties.system import System
 AZEOTROPE = (2, 3, 4, 5)
 """The form that is zero where two phases of a binary have the same composition."""
 
-_MOST_REGIONS = 20
+_MOST_JUNCTIONS = 10
 
 
 class _Start(NamedTuple):
@@ -53,19 +53,17 @@ def _pure_starts(system: System, fixed: int, value: float, limits: Limits) -> It
         if abs(distance) < 1e-9:
             yield _Start(pure.point(component)[[0, 1, 2, 3, 2, 3]], End(PURE))
         elif distance < 0:
-            floor = limits._replace(T_min=value) if fixed == LN_T else limits._replace(P_min=value)
-            path = saturation_path(system, component, floor)
-            if path.end.reason == UNFINISHED:
-                raise NotConverged(f"The vapour-pressure curve of {system.components[component]} was lost.")
-            if path.end.reason == LIMITS[2 * fixed]:
+            path = saturation_path(system, component, limits)
+            nodes = path.crossings(coefficients((fixed,), 6), [math.log(value)])[0]
+            for point in nodes[:1, :6]:
                 # The trace must be one in the thinnest vapour too.
-                point = path.points[-1].copy()
-                point[3 - component :: 2] += min(0.0, *point[2 + component :: 2])
+                point[3 - component :: 2] += min(0.0, point[2 + component], point[4 + component])
+                point[fixed] = math.log(value)
                 yield _Start(point, End(PURE))
-            elif fixed == LN_T and value > max(pure.T[1 - component], limits.T_min):
-                raise NotConverged(
-                    f"The vapour pressure of {system.components[component]} is too low to start from."
-                )
+            is_only_start = fixed == LN_T and value > pure.T[1 - component]
+            if not len(nodes) and (is_only_start or path.end.reason == UNFINISHED):
+                name = system.components[component]
+                raise NotConverged(f"The vapour-pressure curve of {name} could not be followed this far.")
 
 
 def _is_faint(start: _Start) -> bool:
@@ -92,6 +90,34 @@ def _critical_starts(system: System, fixed: int, value: float, limits: Limits) -
             yield _Start(np.concatenate((node[:4], node[2:4])), End(CRITICAL))
 
 
+def _liquid_starts(
+    system: System, fixed: int, value: float, limits: Limits, paths: list[Path]
+) -> Iterator[_Start]:
+    """Two liquids at the highest pressure, or at the lowest temperature, unless a region has got there.
+
+    Just below a critical end point, their region is so narrow at its other end that it is stepped over.
+    They are reached by cooling from the top of a critical line, and then by expanding.
+    """
+    edge = LIMITS[3] if fixed == LN_T else LIMITS[0]
+    T = value if fixed == LN_T else limits.T_min
+    for line in critical_paths(system, limits):
+        for end, top in ((line.start, line.points[0]), (line.end, line.points[-1])):
+            if (
+                end.reason != LIMITS[3]
+                or top[LN_T] <= math.log(T)
+                or any(edge in (path.start.reason, path.end.reason) for path in paths)
+            ):
+                continue
+            beyond = limits._replace(T_min=T, P_max=2 * limits.P_max)
+            path = follow_from_critical(Conditions(system, Scheme(2, ((LN_P,),))), top, beyond)
+            if fixed == LN_P and path.end.reason == LIMITS[0]:
+                isotherm = Conditions(system, Scheme(2, ((LN_T,),)))
+                if (node := isotherm.solve(path.points[-1], -coefficients((LN_P,), 6))) is not None:
+                    path = follow(isotherm, node, beyond._replace(T_min=T / 2, P_min=value), end)
+            if path.end.reason == LIMITS[2 * fixed]:
+                yield _Start(path.points[-1], End(edge))
+
+
 def _ends_at(start: _Start, path: Path) -> bool:
     """Whether a path that has been followed ends here."""
     last, point = path.points[-1].tolist(), start.point.tolist()
@@ -112,12 +138,16 @@ def _follow_region(conditions: Conditions, start: _Start, limits: Limits) -> Pat
         if rivals(conditions.system, start.point[None])[0][0]:
             return None
         return follow_from_critical(conditions, start.point[:4], limits)
-    if start.end.rival is None:
+    if start.end.reason == PURE:
         trace = int(start.point[3] < start.point[2])
         tangent = np.zeros(6)
         tangent[2 + trace :: 2] = math.sqrt(0.5)
         return follow(conditions, np.concatenate((start.point, tangent)), limits, start.end, -TRACE)
-    node = away_from(conditions, start.point, start.end.rival)
+    if start.end.rival is None:
+        inward = coefficients((LN_T,), 6) if start.end.reason == LIMITS[0] else -coefficients((LN_P,), 6)
+        node = conditions.solve(start.point, inward)
+    else:
+        node = away_from(conditions, start.point, start.end.rival)
     if node is None:
         return Path(conditions, np.concatenate((start.point, start.point))[None], start.end, End(UNFINISHED))
     return follow(conditions, node, limits, start.end, 0.02)
@@ -130,8 +160,21 @@ def regions(system: System, fixed: int, value: float, limits: Limits) -> list[Pa
     faint, starts = [s for s in starts if _is_faint(s)], [s for s in starts if not _is_faint(s)]
     slivers = [(pure, start) for pure in faint for start in starts if _beside(pure, start.point, 1e-3)]
     starts = [start for start in starts if all(start is not critical for _, critical in slivers)]
-    paths: list[Path] = []
-    junctions: list[Array] = []
+    paths = _explore(conditions, starts, [], faint, limits)
+    paths = _explore(
+        conditions, list(_liquid_starts(system, fixed, value, limits, paths)), paths, faint, limits
+    )
+    for pure, (point, end) in slivers:
+        if math.dist(pure.point[2:4], pure.point[4:]) > 0 and not any(_ends_at(pure, path) for path in paths):
+            paths.append(_extended_to(Path(conditions, np.append(point, np.zeros(6))[None], end, end), pure))
+    return [_checked(path, paths) for path in paths]
+
+
+def _explore(
+    conditions: Conditions, starts: list[_Start], paths: list[Path], faint: list[_Start], limits: Limits
+) -> list[Path]:
+    """Add the regions of these starts, and those that meet them."""
+    junctions = [path.points[-1] for path in paths if path.end.rival is not None]
     while starts:
         start = starts.pop(0)
         if any(_ends_at(start, path) for path in paths):
@@ -142,20 +185,17 @@ def regions(system: System, fixed: int, value: float, limits: Limits) -> list[Pa
         for pure in faint:
             if path.end.reason == CRITICAL and _beside(pure, path.points[-1], 0.05):
                 path = _extended_to(path, pure)
-        path = closed_at_critical(path, ((fixed,),))
+        path = closed_at_critical(path, conditions.scheme.held)
         # A region that was followed from its other end has stepped over a very small neighbour.
         paths = [old for old in paths if not _ends_at(_Start(old.points[0], old.start), path)] + [path]
-        if len(paths) > _MOST_REGIONS:
+        if len(junctions) > _MOST_JUNCTIONS:
             raise NotConverged("The diagram has more two-phase regions than can be told apart.")
         last, rival = path.points[-1], path.end.rival
         if rival is not None and all(math.dist(last[:2], known[:2]) > 1e-7 for known in junctions):
             junctions.append(last)
             for kept, left in ((last[2:4], last[4:]), (last[4:], last[2:4])):
                 starts.insert(0, _Start(np.concatenate((last[:2], kept, rival)), End(NEW_PHASE, left)))
-    for pure, (point, end) in slivers:
-        if math.dist(pure.point[2:4], pure.point[4:]) > 0 and not any(_ends_at(pure, path) for path in paths):
-            paths.append(_extended_to(Path(conditions, np.append(point, np.zeros(6))[None], end, end), pure))
-    return [_checked(path, paths) for path in paths]
+    return paths
 
 
 def _checked(path: Path, paths: list[Path]) -> Path:
