@@ -18,9 +18,9 @@ class DensityChi2(DensityDeviation):
         lacking = np.flatnonzero(~(data.u_density > 0))
         if len(lacking):
             raise cv.InputError(
-                f"density-chi2 needs a positive uncertainty for every density, and {len(lacking)} of {len(data)} "
-                f"have none (the first at {data.T[lacking[0]]:g} K). Add a column such as 'u_density [kg/m3]', "
-                "or use density-rmsd."
+                f"density-chi2 needs a positive uncertainty for every density, and {len(lacking)} of "
+                f"{len(data)} have none (the first at {data.T[lacking[0]]:g} K). Add a column such as "
+                "'u_density [kg/m3]', or use density-rmsd."
             )
         return data.u_density
 

@@ -55,18 +55,16 @@ def report(workload):
         if measured := in_a_process(peer, workload):
             differences = abs(measured[1] - answers) / np.maximum(abs(answers), workload == "ln_phi")
             share = np.mean(differences < TOLERANCE)
-            print(
-                f"  {peer:20}{measured[0] * 1e6:12.3f}   {share:.0%} agree, median {np.nanmedian(differences):.0e}"
-            )
+            agreement = f"{share:.0%} agree, median difference {np.nanmedian(differences):.0e}"
+            print(f"  {peer:20}{measured[0] * 1e6:12.3f}   {agreement}")
             if share > 0.9:
                 right[peer] = measured[0]
     fastest = min(right, key=right.get, default=None)
     for mode, measured in ours.items():
         if measured and fastest:
             np.testing.assert_allclose(measured[1], answers, rtol=1e-8, equal_nan=False)
-            print(
-                f"  covolume, {mode:10}{measured[0] * 1e6:12.3f}   {right[fastest] / measured[0]:.1f} x {fastest}"
-            )
+            ratio = right[fastest] / measured[0]
+            print(f"  covolume, {mode:10}{measured[0] * 1e6:12.3f}   {ratio:.1f} x {fastest}")
     return fastest is not None
 
 

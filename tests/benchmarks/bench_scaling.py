@@ -37,7 +37,9 @@ def states_and_threads(model, random):
         model.density(*states)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        print(f"{count:>10} densities: {one / count * 1e9:.0f} ns and {peak / count:.0f} bytes each, ", end="")
+        print(
+            f"{count:>10} densities: {one / count * 1e9:.0f} ns and {peak / count:.0f} bytes each, ", end=""
+        )
         print(f"{one / two:.2f} times as fast on two threads")
     z = binary(random.uniform(0.5, 0.7, 100_000))
     one, two = (on_threads(threads, lambda: cv.flash(model, 373.15, 1e7, z)) for threads in (1, 2))
@@ -49,7 +51,7 @@ def points_of_a_fit():
     for name in ("tait", "vs-pr"):
         sets = data, data.select(np.tile(np.arange(len(data)), 10))
         small, large = (best_time(lambda each=each, name=name: cv.fit(name, each), 2) for each in sets)
-        print(f"{name} on {len(data)} points: {small:.2f} s; on ten times as many: {large / small:.1f} times as long")
+        print(f"{name} on {len(data)} points: {small:.2f} s; on tenfold, {large / small:.1f} times that")
 
 
 def thirty_components():

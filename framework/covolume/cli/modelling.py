@@ -154,6 +154,7 @@ def compositions(
             fractions.append(max(1 - sum(fractions), 0.0))
         if len(fractions) != len(components) or min(fractions) < 0 or not abs(sum(fractions) - 1) <= 1e-4:
             raise InputError(
-                f"{option} needs mole fractions of {', '.join(components)} that sum to 1, not {', '.join(texts)}."
+                f"{option} needs mole fractions of {', '.join(components)} that sum to 1, "
+                f"not {', '.join(texts)}."
             )
     return lists

@@ -10,6 +10,10 @@ from numpy.typing import NDArray
 from covolume.core.dataset import Array, Dataset
 
 
+def _as_floats(values: Any) -> Array:
+    return np.asarray(values, dtype=float)
+
+
 @attrs.frozen(eq=False)
 class Residuals:
     """An objective's residuals on one data set. Their number depends on the data alone.
@@ -24,7 +28,7 @@ class Residuals:
         data column, such as "density", "P" or "x_methane". NaN where there is none.
     """
 
-    values: Array = attrs.field(converter=lambda values: np.asarray(values, dtype=float))
+    values: Array = attrs.field(converter=_as_floats)
     rows: NDArray[np.intp] | None = None
     absolute: NDArray[np.bool_] | bool = False
     jacobian: Array | None = None

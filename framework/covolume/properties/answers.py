@@ -51,9 +51,7 @@ def warn_of_failures(failures: Mapping[int, str], states: int) -> None:
         causes = "; ".join(
             f"{reason} ({count})" for reason, count in Counter(failures.values()).most_common(3)
         )
-        warn(
-            f"{len(failures)} of {states} states have no answer, and are NaN: {causes}. See .reasons for each."
-        )
+        warn(f"{len(failures)} of {states} states have no answer, and are NaN: {causes}. See .reasons.")
 
 
 def as_numbers(value: ArrayLike, name: str) -> Array:

@@ -88,8 +88,8 @@ class TubeCalibration:
             alike = (periods[i] - periods[j]) * np.sign(known[i] - known[j]) <= 1e-6 * periods[i]
             if alike.any():
                 raise InputError(
-                    f"At {T[alike][0]:g} K, {P[alike][0]:g} Pa, references {i + 1} and {j + 1} cannot calibrate "
-                    "the tube: the denser fluid must have the longer period."
+                    f"At {T[alike][0]:g} K, {P[alike][0]:g} Pa, references {i + 1} and {j + 1} cannot "
+                    "calibrate the tube: the denser fluid must have the longer period."
                 )
         # Lagrange's form of the curve through the references, since A, B and C themselves nearly cancel.
         nodes, at = (periods**2, period**2) if len(periods) == 2 else (periods, period)

@@ -27,7 +27,9 @@ def check_known(parameters: Parameters, reads: Sequence[int], constants_only: bo
     causes = [position for position in lacking if parameters.origins[position] != TIED]
     if len(causes) < len(lacking):
         causes += [
-            i for i in np.flatnonzero(unknown) if slots[i].parameter.role == "constant" and i not in causes
+            i
+            for i in np.flatnonzero(unknown).tolist()
+            if slots[i].parameter.role == "constant" and i not in causes
         ]
     constants = [position for position in causes if slots[position].parameter.role == "constant"]
     if constants_only and not constants:

@@ -117,7 +117,7 @@ class Parameters(Mapping[str, float]):
 
     def assigned(self, values: Mapping[str, Any], origin: str = GIVEN) -> Parameters:
         """With new values by whole or base name, each checked against its bounds."""
-        updates = {}
+        updates: dict[int, float] = {}
         for name, value in values.items():
             found = self.names.require(name)
             spread = (

@@ -51,7 +51,7 @@ def _isotherm(pressure: Pressure, least_volume: Number, T: Symbol, P: Symbol) ->
     return Isotherm(pressure, require(least_volume, least_volume > 0, "the covolume is not positive"), T, P)
 
 
-def _newton(isotherm: Isotherm, packing: Symbol) -> tuple[Symbol, Symbol, Symbol]:
+def _newton(isotherm: Isotherm, packing: Symbol) -> tuple[Number, Number, Number]:
     """The excess pressure, whether a Newton step makes sense here, and where it leads."""
     V = held(isotherm.least_volume / packing)
     pressure = isotherm.pressure(V)

@@ -69,7 +69,8 @@ def envelope(z):
 
     def one(z):
         sides = (feos.PhaseDiagram.bubble_point_line, feos.PhaseDiagram.dew_point_line)
-        return [side(model, np.array(z), 200 * si.KELVIN, 100) for side in sides][0].vapor
+        bubble, _ = (side(model, np.array(z), 200 * si.KELVIN, 100) for side in sides)
+        return bubble.vapor
 
     return each(one, z), lambda lines: [
         on_envelope(v.temperature / si.KELVIN, v.pressure / si.PASCAL) for v in lines
