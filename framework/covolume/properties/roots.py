@@ -34,7 +34,7 @@ class Isotherm(NamedTuple):
     P: Symbol
 
     @property
-    def ideal_packing(self) -> Symbol:
+    def ideal_packing(self) -> Number:
         return self.least_volume * self.P / (R * self.T)
 
 
