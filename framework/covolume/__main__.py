@@ -5,6 +5,6 @@ import sys
 if not sys.flags.safe_path and sys.path[0] == os.getcwd():
     del sys.path[0]
 
-from covolume.cli import main
+from covolume.cli import run
 
-main()
+run()

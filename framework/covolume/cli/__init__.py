@@ -1,5 +1,5 @@
 """The command line."""
 
-from covolume.cli.app import main
+from covolume.cli.app import main, run
 
-__all__ = ["main"]
+__all__ = ["main", "run"]

@@ -1,11 +1,11 @@
 """The `covolume` command: its subcommands, and how errors become exit codes."""
 
+import gc
 import logging
 import os
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -48,8 +48,6 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for name in COMMANDS:
-        if not find_spec(f"covolume.cli.{name}"):
-            continue
         module = import_module(f"covolume.cli.{name}")
         if hasattr(module, "app"):
             app.add_typer(module.app, name=name)
@@ -91,3 +89,13 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(1 if isinstance(error, NoSolution) else 2)
     finally:
         logger.removeHandler(handler)
+
+
+def run() -> None:
+    """`main` as a whole process, which spends much of its life importing and exiting."""
+    # Both make or free many objects and no garbage, so collecting then only costs time.
+    gc.set_threshold(100_000)
+    try:
+        main()
+    finally:
+        gc.freeze()

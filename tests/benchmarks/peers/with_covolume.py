@@ -8,7 +8,10 @@ from .workloads import BINARY, TEN, each, on_critical_line, on_envelope, on_pxy
 def _model(mixture=BINARY):
     constants = {name: mixture.constants(name) for name in ("Tc", "Pc", "omega", "M")}
     names = [f"C{n}" for n in mixture.carbons]
-    return cv.model("pr", names, {f"k_inf[{names[0]}+{names[1]}]": mixture.kij[0, 1]}, **constants)
+    model = cv.model("pr", names, {f"k_inf[{names[0]}+{names[1]}]": mixture.kij[0, 1]}, **constants)
+    # A model traces its equation on first use. The peers build theirs outside the timing too.
+    model.density(400.0, 5e7, [1 / len(names)] * len(names))
+    return model
 
 
 def density(T, P, x):
