@@ -114,3 +114,15 @@ def test_what_cannot_be_fitted_is_refused(cyclohexane):
         cv.fit(cv.model("tait", "toluene"), cyclohexane)
     with pytest.raises(cv.InputError, match="no value"):
         cv.score("tait", cyclohexane)
+
+
+def test_a_row_with_a_saturation_pressure_and_a_density_counts_as_both():
+    T = np.linspace(300, 500, 8)
+    truth = cv.model("pr", "toluene", Tc=600.0, Pc=4.2e6, omega=0.25)
+    saturated = cv.vapor_pressure(truth, T)
+    columns = {"kind": "saturated-density", "T": T, "P": saturated.P, "density": saturated.liquid_density}
+    fit = cv.fit("pr", cv.make_dataset("toluene", columns))
+    assert (fit.objective, fit.statistics["points"]) == ("pressure-aad + density-aad", 16)
+    assert [fit.parameters[name] for name in ("Tc", "Pc", "omega")] == pytest.approx(
+        [600, 4.2e6, 0.25], rel=1e-6
+    )

@@ -6,20 +6,28 @@ from typing import Any
 import attrs
 import numpy as np
 
+from covolume.core.dataset import Dataset
 from covolume.core.errors import CovolumeError, InputError, PluginError, warn
 from covolume.core.optimizer import Optimizer, Optimum
 from covolume.host.registry import create, current_registry, recording
 from covolume.properties import binding
 from covolume.properties.parameters import FITTED
 from covolume.properties.system import System
-from covolume.regression.data import aligned, as_datasets, components_of, merged, range_of
+from covolume.regression.data import (
+    aligned,
+    as_datasets,
+    components_of,
+    merged,
+    range_of,
+    with_vapor_pressures,
+)
 from covolume.regression.freeing import free_positions
 from covolume.regression.losses import MEDIAN_TO_SIGMA, Loss, check_loss
 from covolume.regression.points import rows_of
 from covolume.regression.problem import FitProblem
 from covolume.regression.record import Search, plain_options
 from covolume.regression.result import FitResult, make_result
-from covolume.regression.scoring import Scorer, weighted_objectives
+from covolume.regression.scoring import Scorer, Weighted, weighted_objectives
 from covolume.regression.starts import best_start, filled_from_data
 
 DEFAULT_OPTIMIZER = "least-squares"
@@ -100,10 +108,22 @@ def prepare(model: Any, data: Any, objective: Any) -> Scorer:
     datasets = as_datasets(data, model.components if isinstance(model, System) else None)
     system = model if isinstance(model, System) else binding.model(model, components_of(datasets))
     datasets = [aligned(each, system.substances, system.components) for each in datasets]
+    datasets, objectives = _with_objectives(system, datasets, objective)
     system = binding.with_options(system, system.model.options_from(merged(datasets, system.components)))
-    scorer = Scorer(system, datasets, weighted_objectives(objective, system, datasets))
+    scorer = Scorer(system, datasets, objectives)
     scorer.check_coverage()
     return scorer
+
+
+def _with_objectives(
+    system: System, datasets: list[Dataset], objective: Any
+) -> tuple[list[Dataset], list[Weighted]]:
+    """The objectives, and the data with the vapour pressures that one of them can use."""
+    fuller = [with_vapor_pressures(data) for data in datasets] if system._equation.is_helmholtz else datasets
+    objectives = weighted_objectives(objective, system, fuller)
+    return (
+        fuller if any("vapor-pressure" in each.objective.kinds for each in objectives) else datasets
+    ), objectives
 
 
 def as_it_stands(scorer: Scorer) -> Scorer:

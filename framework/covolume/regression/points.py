@@ -60,14 +60,16 @@ def scored_rows(scorer: Scorer) -> NDArray[np.intp]:
 
 def point_table(scorer: Scorer, evaluation: Evaluation) -> pd.DataFrame:
     """Each scored point, with its `dataset`, the model's columns, and whether it is an `outlier`."""
-    frame = merged(scorer.datasets, scorer.system.components).frame
-    names = np.repeat(dataset_labels(scorer), [len(data) for data in scorer.datasets])
+    data, rows = merged(scorer.datasets, scorer.system.components), scored_rows(scorer)
+    names = np.repeat(dataset_labels(scorer), [len(each) for each in scorer.datasets])
     columns = model_columns(scorer, evaluation)
-    far = _outliers(evaluation, rows_of(scorer, evaluation), frame["kind"].to_numpy(dtype=str))
-    far &= ~_is_exact(frame, columns)
-    # Columns of an earlier result, when its points are fitted again.
-    own = frame.drop(columns=[name for name in frame if str(name).startswith("calculated_")])
-    return own.assign(dataset=names, **columns, outlier=far).iloc[scored_rows(scorer)].reset_index(drop=True)
+    far = _outliers(evaluation, rows_of(scorer, evaluation), data.kind) & ~_is_exact(data.frame, columns)
+    # Not the columns of an earlier result, when its points are fitted again.
+    own = {
+        name: column.array for name, column in data.frame.items() if not str(name).startswith("calculated_")
+    }
+    table = own | {"dataset": names, **columns, "outlier": far}
+    return pd.DataFrame({name: values[rows] for name, values in table.items()}, copy=False)
 
 
 def _outliers(evaluation: Evaluation, rows: Rows, kinds: NDArray[np.str_]) -> NDArray[np.bool_]:
@@ -77,9 +79,9 @@ def _outliers(evaluation: Evaluation, rows: Rows, kinds: NDArray[np.str_]) -> ND
     # Each term of a point apart, since they differ in size.
     order = np.argsort(rows.points, kind="stable")
     rank = np.argsort(order) - np.searchsorted(rows.points[order], rows.points)
-    _, like = np.unique([evaluation.owners, kind[rows.points], rank], axis=1, return_inverse=True)
-    for group in range(like.max() + 1):
-        members = (like.ravel() == group) & ~rows.failed
+    like = (evaluation.owners * (kind.max() + 1) + kind[rows.points]) * (rank.max() + 1) + rank
+    for group in np.unique(like):
+        members = (like == group) & ~rows.failed
         if members.sum() >= _LEAST_FOR_OUTLIERS:
             distances = abs(evaluation.residuals[members] - np.median(evaluation.residuals[members]))
             # Normal errors pass this limit about once in fifty data sets, however large these are.
