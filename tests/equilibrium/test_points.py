@@ -237,3 +237,11 @@ def test_a_trace_far_above_its_solubility_is_found():
     ln_phi = model.ln_fugacity_coefficients(33.145, 1.2964e6, [z, [0, 1]])[:, 1]
     result = cv.stability(model, 33.145, 1.2964e6, z)
     assert result.distance == pytest.approx(ln_phi[1] - ln_phi[0] - np.log(1e-14), rel=1e-6)
+
+
+def test_both_tie_lines_are_found_close_beside_an_azeotrope():
+    model = cv.model("pr", ["CO2", "ethane"], k_inf=0.13)
+    bubble = cv.bubble_point(model, T=250.0, x=0.723367)
+    first, second = cv.tie_lines(model, 250.0, bubble.P)
+    assert first.x[0] < first.y[0] < second.y[0]
+    assert second.x[0] == pytest.approx(0.723367, abs=1e-6)

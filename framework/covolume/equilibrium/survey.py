@@ -94,7 +94,8 @@ def _needs_halving(fluid: Fluid, before: Pointer, left: Pointer, right: Pointer,
     if abs(left[STATE]) != 1 or abs(right[STATE]) != 1:
         return width > 1e-2 and (abs(left[STATE]) == 1 or abs(right[STATE]) == 1)
     if left[STATE] != right[STATE]:
-        return leap > _WIDEST_LEAP and width > 1e-3
+        # Beside an azeotrope, one cell can hold the end of one tie line and the whole of another.
+        return (leap > _WIDEST_LEAP and width > 1e-3) or (fluid.path == COMPOSITION and width > 1e-2)
     may_cross = _distance_may_cross(left, right) or _distance_may_cross(right, left)
     if left[STATE] == SPLIT:
         steepest = 100.0 if fluid.path == TEMPERATURE else 5.0

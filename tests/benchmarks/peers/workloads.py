@@ -51,9 +51,9 @@ WORKLOADS = {
     "bubble": (lambda r, n: (np.full(n, 373.15), binary(r.uniform(0.1, 0.8, n))), 5_000, 300),
     "flash": (lambda r, n: (near(r, 373.15, n), near(r, 1e7, n), binary(near(r, 0.6, n))), 10_000, 1_000),
     "flash_10": (lambda r, n: (near(r, 350, n), near(r, 5e6, n), np.tile(FEED, (n, 1))), 2_000, 100),
-    "critical_line": (lambda r, n: (near(r, 0.03, n),), 5, 5),
-    "pxy": (lambda r, n: (near(r, 373.15, n),), 5, 5),
-    "envelope": (lambda r, n: (binary(near(r, 0.6, n)),), 5, 5),
+    "critical_line": (lambda r, n: (near(r, 0.03, n),), 20, 20),
+    "pxy": (lambda r, n: (near(r, 373.15, n),), 20, 20),
+    "envelope": (lambda r, n: (binary(near(r, 0.6, n)),), 20, 20),
 }
 
 
