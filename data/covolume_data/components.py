@@ -1,5 +1,6 @@
 """Components by name, synonym or CAS number, with constants from the `chemicals` package."""
 
+import difflib
 import hashlib
 import json
 import re
@@ -22,8 +23,10 @@ def find(name: str) -> cv.Component | None:
     if carbons := alkanes.carbon_number(name):
         return _alkane(carbons)
     record = _record(name)
-    if not record:
-        return None
+    if "cas" not in record:
+        return (
+            cv.Component(name, caveat=f"Did you mean '{record['nearest']}'?") if record["nearest"] else None
+        )
     if carbons := record["carbons"]:
         return _alkane(carbons)
     label = record["name"] if _CAS.fullmatch(name) else name
@@ -66,7 +69,7 @@ def _source() -> str:
 
 def _record(name: str) -> dict[str, Any]:
     """What `chemicals` says of a name. Cached, because loading its tables takes seconds."""
-    key = "components/" + hashlib.sha256(f"{_source()} {cv.__version__} {name}".encode()).hexdigest()[:32]
+    key = "components/" + hashlib.sha256(f"{name} {_source()} {cv.__version__}".encode()).hexdigest()[:32]
     if (stored := cv.read_cached(key)) is None:
         stored = json.dumps(_ask_chemicals(name)).encode()
         cv.write_cached(key, stored)
@@ -78,7 +81,7 @@ def _ask_chemicals(name: str) -> dict[str, Any]:
 
     found = _identify(name)
     if found is None:
-        return {}
+        return {"nearest": _nearest_name(name)}
     cas = found.CASs
     constants = {key: getattr(chemicals, key)(cas) for key in ("Tc", "Pc", "omega", "Zc", "Tm", "Hfus")}
     carbons = (
@@ -90,6 +93,16 @@ def _ask_chemicals(name: str) -> dict[str, Any]:
         "carbons": carbons,
         "constants": constants | {"M": found.MW * 1e-3},
     }
+
+
+def _nearest_name(name: str) -> str:
+    """Among substances with measured critical constants, for the message that asks for them."""
+    from chemicals import critical
+
+    known = [alkanes.alkane_name(carbons).removeprefix("n-") for carbons in range(1, 61)]
+    for table in (critical.critical_data_IUPAC, critical.critical_data_Matthews):
+        known += [str(entry).lower() for entry in table["Chemical"]]
+    return next(iter(difflib.get_close_matches(name.lower().removeprefix("n-"), known, 1, 0.8)), "")
 
 
 def _identify(name: str) -> Any:

@@ -73,6 +73,7 @@ def test_parameters_go_by_synonym_and_in_either_order(binary):
     [
         (lambda: cv.model("prr", "methane"), "Did you mean 'pr'"),
         (lambda: cv.model("pr", "my oil"), r"Tc\[my oil\]"),
+        (lambda: cv.model("pr", "tolulene"), "Did you mean 'toluene'"),
         (lambda: cv.model("pr", ["C10", "decane"]), "same component"),
         (lambda: cv.model("pr", "methane", Pc=46.0), "not plausible"),
         (lambda: cv.model("pr", "methane", omega=np.nan), "finite"),

@@ -11,7 +11,7 @@ class Component:
 
     `constants` holds what is known, in SI: M, Tc, Pc, omega, Zc, Tm and Hfus. `substance` says
     what the name was taken to mean, and is empty for a name that no source knows.
-    `carbon_number` is set for n-alkanes only. `caveat` is a warning for models that use the constants.
+    `carbon_number` is set for n-alkanes only. `caveat` is shown to whoever needs the constants.
     """
 
     name: str

@@ -167,8 +167,10 @@ def _warn_of_caveats(table: Parameters) -> None:
             for name in CONSTANTS
             if name != "M" and name in table.names.layout.positions
         )
-        if substance.caveat and any(
-            name in table and table.origin(name) == substance.source for name in used
+        if (
+            substance.source
+            and substance.caveat
+            and any(name in table and table.origin(name) == substance.source for name in used)
         ):
             warn(substance.caveat)
 

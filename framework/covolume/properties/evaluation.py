@@ -41,7 +41,11 @@ def check_known(parameters: Parameters, reads: Sequence[int], constants_only: bo
     owners = [parameters.names.components[owner] for owner in slots[listed[0]].owners]
     is_fitted = slots[listed[0]].parameter.role == "fitted"
     stranger = (
-        "" if is_fitted else "".join(f"No source knows '{c.name}'. " for c in owners if not c.substance)
+        ""
+        if is_fitted
+        else "".join(
+            f"No source knows '{c.name}'. {c.caveat}".strip() + " " for c in owners if not c.substance
+        )
     )
     way_out = "Fit the model to data, name a parameter set, or give" if is_fitted else "Give"
     raise InputError(
