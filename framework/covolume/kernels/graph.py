@@ -250,7 +250,9 @@ def _wrap(value: Any) -> Any:
 
 
 def _elementwise(rule: Callable[..., Any], *inputs: Any) -> Any:
-    return _wrap(np.frompyfunc(rule, len(inputs), 1)(*map(_plain, inputs)))
+    # Comparing a NaN constant sets a flag that NumPy would report as a warning.
+    with np.errstate(invalid="ignore"):
+        return _wrap(np.frompyfunc(rule, len(inputs), 1)(*map(_plain, inputs)))
 
 
 def _apply_ufunc(ufunc: np.ufunc, method: str, inputs: Sequence[Any], options: dict[str, Any]) -> Any:
