@@ -10,7 +10,6 @@ from covolume.core.files import replacing
 # Okabe and Ito's palette, which readers with any kind of colour vision can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 LINE_STYLES = ("-", "--", "-.", ":")
-MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 PICTURE_FORMATS = (".png", ".svg", ".pdf")
 SIZE = (5.6, 4.2)
 
