@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from covolume.cli.reading import name_and_value
 from covolume.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -69,10 +70,10 @@ def build_system(
         model, components, sources = saved.model, components or saved.components, [model, *sources]
     if not components:
         raise InputError("Name the components with -c, as in -c methane -c n-decane.")
-    texts = dict(_split_setting(setting) for setting in settings or ())
+    texts = dict(name_and_value(setting, "--set", "--set k_inf=0.03") for setting in settings or ())
     own = [*option_names(current_registry().factory("model", model)), "correlation"]
     spelt = {name: name.replace("-", "_") for name in texts}
-    options = {spelt[name]: _option_value(text) for name, text in texts.items() if spelt[name] in own}
+    options = {spelt[name]: option_value(text) for name, text in texts.items() if spelt[name] in own}
     values = {name: text for name, text in texts.items() if spelt[name] not in own}
     return binding.bind(model, components, sources, options, values, _to_si)
 
@@ -84,14 +85,7 @@ def _loaded(path: str, components: Sequence[str] | None) -> System:
     return system.subset(components) if components and tuple(components) != system.components else system
 
 
-def _split_setting(setting: str) -> tuple[str, str]:
-    name, _, value = setting.partition("=")
-    if not name.strip() or not value.strip():
-        raise InputError(f"--set takes NAME=VALUE, as in --set k_inf=0.03, not '{setting}'.")
-    return name.strip(), value.strip()
-
-
-def _option_value(text: str) -> Any:
+def option_value(text: str) -> Any:
     try:
         return json.loads(text.lower() if text.lower() in ("true", "false") else text)
     except ValueError:

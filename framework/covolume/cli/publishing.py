@@ -12,6 +12,7 @@ import typer
 
 from covolume.cli import modelling
 from covolume.cli.output import tell
+from covolume.cli.reading import name_and_value
 from covolume.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -72,10 +73,8 @@ def chosen_optimizer(
     if seed is not None and "seed" in option_names(current_registry().factory("optimizer", name)):
         chosen["seed"] = seed
     for option in options or ():
-        key, _, value = (part.strip() for part in option.partition("="))
-        if not key or not value:
-            raise InputError(f"--optimizer-option takes NAME=VALUE, as in starts=50, not '{option}'.")
-        chosen[key.replace("-", "_")] = modelling._option_value(value)
+        key, value = name_and_value(option, "--optimizer-option", "starts=50")
+        chosen[key.replace("-", "_")] = modelling.option_value(value)
     return name, chosen
 
 

@@ -56,12 +56,17 @@ def reading_options(units: Units, columns: Columns, given: Given, pick: Pick) ->
     }
 
 
+def name_and_value(text: str, option: str, example: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not name or not value:
+        raise InputError(f"{option} takes NAME=VALUE, as in {example}, not '{text}'.")
+    return name, value
+
+
 def _pairs(texts: Sequence[str] | None, option: str, example: str) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for text in texts or ():
-        name, _, value = (part.strip() for part in text.partition("="))
-        if not name or not value:
-            raise InputError(f"{option} takes NAME=VALUE, as in {option} {example}, not '{text}'.")
+        name, value = name_and_value(text, option, f"{option} {example}")
         if name == "ignore" and name in pairs:
             value = f"{pairs[name]}\n{value}"
         elif pairs.get(name, value) != value:

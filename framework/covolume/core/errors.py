@@ -4,7 +4,8 @@ import difflib
 import logging
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class CovolumeError(Exception):
@@ -37,6 +38,17 @@ class NotConverged(NoSolution):
 
 class CovolumeWarning(UserWarning):
     """The answer stands, with a caveat."""
+
+
+@contextmanager
+def blaming(failure: str) -> Iterator[None]:
+    """Turn a stray exception of a plugin's code into a `PluginError` that begins with these words."""
+    try:
+        yield
+    except CovolumeError:
+        raise
+    except Exception as error:
+        raise PluginError(f"{failure} {type(error).__name__}: {error}") from error
 
 
 def warn(message: str) -> None:

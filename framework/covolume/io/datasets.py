@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from covolume.core.dataset import Array, Dataset
-from covolume.core.errors import CovolumeError, InputError, PluginError, suggest, warn
+from covolume.core.errors import InputError, PluginError, blaming, suggest, warn
 from covolume.host.registry import create, current_registry
 from covolume.io.cells import MAX_BYTES, Sheet, check_size
 from covolume.io.choice import chosen, listing, pooled
@@ -195,14 +195,8 @@ def _through_plugin(path: Path, head: bytes) -> list[Dataset] | None:
             continue
         if not accepted:
             continue
-        try:
+        with blaming(f"The reader '{name}' failed on {path}:"):
             sets = list(reader.read(path))
-        except CovolumeError:
-            raise
-        except Exception as error:
-            raise PluginError(
-                f"The reader '{name}' failed on {path}: {type(error).__name__}: {error}"
-            ) from error
         if not sets:
             raise InputError(f"The reader '{name}' finds no data in {path}.")
         if not all(isinstance(data, Dataset) for data in sets):

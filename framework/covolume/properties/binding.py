@@ -44,7 +44,7 @@ def bind(
 ) -> System:
     """Keywords that are no options join `values`, which `to_si(name, value, unit)` converts."""
     substances = _substances(components)
-    label = name if isinstance(name, str) else _label_of(name)
+    label = label_of(name)
     with recording() as plugins:
         sources = [_source(item) for item in parameters if item is not None]
         sets = [(origin, source) for origin, source in sources if isinstance(source, ParameterSet)]
@@ -88,8 +88,11 @@ def with_options(system: System, options: Mapping[str, Any]) -> System:
     return attrs.evolve(system, options={**system.options, **options}, equation=equation)
 
 
-def _label_of(thing: Any) -> str:
-    return thing.__name__ if isinstance(thing, type) else type(thing).__name__
+def label_of(thing: Any) -> str:
+    """The name to show for a plugin's name, a system, a class, a function or an object."""
+    if isinstance(thing, str | System):
+        return thing if isinstance(thing, str) else thing.name
+    return str(getattr(thing, "__name__", type(thing).__name__))
 
 
 def _substances(components: str | Sequence[str | Component]) -> tuple[Component, ...]:
@@ -120,7 +123,7 @@ def _source(item: Any) -> tuple[str, ParameterSet | Mapping[str, Any]]:
         is_set = isinstance(item, str) and text in current_registry().names("parameter-set")
         if not is_set and (os.path.exists(text) or os.path.splitext(text)[1] or os.path.dirname(text)):
             return os.path.basename(text), read_saved_fit(text).parameter_set()
-    return (item if isinstance(item, str) else _label_of(item)), create("parameter-set", item)
+    return label_of(item), create("parameter-set", item)
 
 
 def _default_parameters(equation: Equation, substances: tuple[Component, ...], tie: Tie | None) -> Parameters:

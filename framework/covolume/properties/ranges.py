@@ -29,13 +29,9 @@ class FittedRange:
         values = {"T": T, "P": P} | {f"x_{name}": value for name, value in zip(components, x, strict=False)}
         return all(low <= values.get(name, low) <= high for name, (low, high) in self.limits.items())
 
-    def warn_outside(
-        self, T: Array | None, P: Array | None, x: Array | None, components: Sequence[str]
-    ) -> None:
+    def warn_outside(self, T: Array, P: Array, x: Array, components: Sequence[str]) -> None:
         """Warn once, naming each quantity that leaves the range."""
-        states = {"T": T, "P": P} | {
-            f"x_{name}": None if x is None else x[..., i] for i, name in enumerate(components)
-        }
+        states = {"T": T, "P": P} | {f"x_{name}": x[..., i] for i, name in enumerate(components)}
         outside = []
         for name, (low, high) in self.limits.items():
             values, slack = states.get(name), 1e-9 * max(abs(high), 1.0)

@@ -12,6 +12,7 @@ from covolume.core.dataset import DENSITY_KINDS, Dataset
 from covolume.core.errors import CovolumeError, InputError, progress, warn
 from covolume.host.registry import current_registry
 from covolume.io.strict_json import strict
+from covolume.properties.binding import label_of
 from covolume.regression import display, figures, fitting
 from covolume.regression.data import as_datasets, components_of
 from covolume.regression.groups import checked_grouping
@@ -165,7 +166,7 @@ def compare(
 
 
 def _ranked(model: Any, datasets: list[Dataset], objective: Any, by: str | bool) -> Ranked:
-    name = fitting.label_of(model)
+    name = label_of(model)
     if sum(map(len, datasets)) > 2000 or not all(data.kinds <= DENSITY_KINDS for data in datasets):
         progress(f"Fitting {name}")
     try:

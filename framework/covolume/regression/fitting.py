@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from covolume.core.dataset import Dataset
-from covolume.core.errors import CovolumeError, InputError, PluginError, warn
+from covolume.core.errors import InputError, PluginError, blaming, warn
 from covolume.core.optimizer import Optimizer, Optimum
 from covolume.host.registry import create, current_registry, recording
 from covolume.properties import binding
@@ -91,17 +91,11 @@ def fit_or_score(
     return make_result(scorer, search, plugins)
 
 
-def label_of(model: Any) -> str:
-    if isinstance(model, str | System):
-        return model if isinstance(model, str) else model.name
-    return str(getattr(model, "__name__", type(model).__name__))
-
-
 def make_optimizer(optimizer: Any) -> tuple[str, Optimizer]:
     """From a name, class or object, perhaps in a pair with a dict of its options."""
     choice, options = optimizer if isinstance(optimizer, tuple) else (optimizer, {})
     choice = DEFAULT_OPTIMIZER if choice is None else choice
-    return label_of(choice), create("optimizer", choice, **options)
+    return binding.label_of(choice), create("optimizer", choice, **options)
 
 
 def prepare(model: Any, data: Any, objective: Any) -> Scorer:
@@ -168,12 +162,8 @@ def _check_enough(scorer: Scorer, free: Sequence[int]) -> None:
 
 
 def _minimize(method: Optimizer, name: str, problem: FitProblem) -> Optimum:
-    try:
+    with blaming(f"The optimizer '{name}' fails with"):
         optimum = method.minimize(problem)
-    except CovolumeError:
-        raise
-    except Exception as error:
-        raise PluginError(f"The optimizer '{name}' fails with {type(error).__name__}: {error}") from error
     point = np.asarray(getattr(optimum, "point", np.nan), dtype=float)
     if point.shape != problem.start.shape or not np.all((problem.lower <= point) & (point <= problem.upper)):
         raise PluginError(f"The optimizer '{name}' must return an Optimum with a point inside the bounds.")

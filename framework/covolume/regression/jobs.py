@@ -14,6 +14,7 @@ from covolume.core.errors import CovolumeError, CovolumeWarning
 from covolume.io.datasets import read_datasets
 from covolume.io.saved_fit import saved_fit_text
 from covolume.io.strict_json import strict
+from covolume.properties.binding import label_of
 from covolume.properties.system import System
 from covolume.regression import fitting
 from covolume.regression.ranking import aicc, suits
@@ -70,7 +71,7 @@ class Recipe:
 
     def _outcome(self, job: Job, number: int, data: Dataset, notes: list[str]) -> Outcome:
         row = {"file": job.source, "dataset": number, "components": " + ".join(data.components)}
-        row["model"] = fitting.label_of(job.model)
+        row["model"] = label_of(job.model)
         try:
             with _noting() as more:
                 result = fitting.fit_or_score(self.bind(job.model, data.components), data, **self.fitting)

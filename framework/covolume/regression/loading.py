@@ -40,7 +40,7 @@ def restored_system(saved: SavedFit, supplied: Mapping[str, Any]) -> System:
     try:
         if has_lost_tie:
             options["correlation"] = _stand_in(saved)
-        label = model if isinstance(model, str) else getattr(model, "__name__", type(model).__name__)
+        label = binding.label_of(model)
         source = attrs.evolve(source, model=label, saved_options={**source.saved_options, **options})
         system = binding.model(model, saved.substances, source)
         parameters = _as_saved(system.parameters, saved, has_lost_tie)

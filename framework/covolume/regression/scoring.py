@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covolume.core.dataset import DENSITY_KINDS, Array, Dataset
-from covolume.core.errors import CovolumeError, InputError, PluginError, warn
+from covolume.core.errors import InputError, PluginError, blaming, warn
 from covolume.core.objective import Objective, Residuals
 from covolume.host.registry import create
 from covolume.properties.system import Subset, System
@@ -66,7 +66,7 @@ class Part:
 
 @attrs.frozen(eq=False)
 class Evaluation:
-    """The residuals of all parts end to end, and each objective's sum of terms."""
+    """The residuals of all parts end to end."""
 
     parts: Sequence[Residuals]
     residuals: Array
@@ -127,12 +127,8 @@ class Scorer:
 
     def _residuals(self, part: Part, vector: Array, jacobian: bool) -> Residuals:
         name, objective, _ = self.objectives[part.objective]
-        try:
+        with blaming(f"The objective '{name}' fails with"):
             result = objective.residuals(part.subset.of(vector), part.data, jacobian)
-        except CovolumeError:
-            raise
-        except Exception as error:
-            raise PluginError(f"The objective '{name}' fails with {type(error).__name__}: {error}") from error
         if not isinstance(result, Residuals):
             raise PluginError(f"The objective '{name}' must return Residuals, not {type(result).__name__}.")
         if result.values.shape != (len(part.data if result.rows is None else result.rows),):

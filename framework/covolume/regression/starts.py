@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from covolume.core.errors import CovolumeError, PluginError
+from covolume.core.errors import PluginError, blaming
 from covolume.core.optimizer import Optimizer
 from covolume.properties.evaluation import check_known
 from covolume.properties.parameters import Parameters
@@ -68,15 +68,8 @@ def _refined(problem: FitProblem, refiner: Optimizer) -> Parameters:
 def _proposals(scorer: Scorer, parameters: Parameters) -> list[Mapping[str, Any]]:
     system = scorer.system
     data = sample(merged(scorer.datasets, system.components), _SAMPLE_SIZE)
-    try:
-        with np.errstate(all="ignore"):
-            return list(system.model.starts(data, parameters.as_arrays()))
-    except CovolumeError:
-        raise
-    except Exception as error:
-        raise PluginError(
-            f"The starts of '{system.name}' fail with {type(error).__name__}: {error}"
-        ) from error
+    with blaming(f"The starts of '{system.name}' fail with"), np.errstate(all="ignore"):
+        return list(system.model.starts(data, parameters.as_arrays()))
 
 
 def _applied(parameters: Parameters, proposal: Mapping[str, Any], free: Iterable[int]) -> Parameters:

@@ -8,6 +8,7 @@ import numpy as np
 
 from covolume.core.dataset import Array
 from covolume.core.errors import InputError, NoSolution
+from covolume.properties.untraced import central_difference
 
 AT_BOUND, UNDETERMINED = "at a bound", "undetermined"
 _NO_ROWS = np.zeros((0, 0))
@@ -90,11 +91,8 @@ class Uncertainty:
         def slope(axis: Array, rounding: float) -> Array:
             reach = np.max(abs(axis) / sizes[moving])
             step = min(_STEP / max(reach, 1e-300), 0.1)
-            near, far = (
-                at(vector[moving] + h * axis) - at(vector[moving] - h * axis) for h in (step, 2 * step)
-            )
-            change = (8 * near - far) / 12
-            return np.where(abs(change) <= rounding * abs(value), 0.0, change / step)
+            rate = central_difference(lambda h: at(vector[moving] + h * axis), 0.0, step)
+            return np.where(np.abs(rate) * step <= rounding * abs(value), 0.0, rate)
 
         if len(self.samples):
             spread = _from_samples(value, np.array([at(sample) for sample in self.samples]), level)
