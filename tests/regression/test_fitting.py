@@ -126,3 +126,15 @@ def test_a_row_with_a_saturation_pressure_and_a_density_counts_as_both():
     assert [fit.parameters[name] for name in ("Tc", "Pc", "omega")] == pytest.approx(
         [600, 4.2e6, 0.25], rel=1e-6
     )
+
+
+def test_a_fit_sees_edits_to_a_frame_and_an_earlier_result_does_not():
+    data = cv.read_data("amorim2007", ["cyclohexane"])
+    earlier = cv.fit("tait", data)
+    data.frame.loc[3, "density"] += 50
+    moved = cv.score(earlier.model, data).residuals - earlier.residuals
+    np.testing.assert_allclose(moved, -50.0 * (np.arange(54) == 3), atol=1e-9)
+    assert earlier.points["density"][3] == data.frame["density"][3] - 50
+    data.frame.loc[5, "T"] = -1
+    with pytest.raises(cv.InputError, match="point 6, 'T'"):
+        cv.fit("tait", data)

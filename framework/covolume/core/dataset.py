@@ -26,7 +26,8 @@ class Dataset:
     `frame` always has the columns kind, T, P, density, u_density (a standard uncertainty), and
     x_<name> and y_<name> for each component; NaN is "not measured". It may have more, such as
     source. x is the liquid, the single phase or the critical phase, and y the vapour.
-    `reading` tells how a file was understood.
+    `reading` tells how a file was understood. The arrays are taken from `frame` once, so after an edit
+    to it, get fresh ones with `read_data(data)`. A fit does that by itself.
     """
 
     components: tuple[str, ...]

@@ -17,6 +17,7 @@ from covolume.io.choice import chosen, listing, pooled
 from covolume.io.options import Names, Options, Pick, make_options
 from covolume.io.points import SI_MARK, complete, component_names, locate_component, make_dataset
 from covolume.io.record import combined
+from covolume.io.snapshot import snapshot
 from covolume.io.systems import UNNAMED
 from covolume.io.tables import read_sheets
 from covolume.io.text import read_text
@@ -107,7 +108,7 @@ def _label(source: Source) -> str:
 
 def _read(source: Source, options: Options) -> list[Dataset]:
     if isinstance(source, Dataset) and options == Options():
-        return [source]
+        return [snapshot(source)]
     sets = chosen(_load(source, options), _label(source), options)
     if not isinstance(source, Dataset) and any(
         UNNAMED.fullmatch(name) for data in sets for name in data.components
@@ -121,7 +122,7 @@ def _read(source: Source, options: Options) -> list[Dataset]:
 
 def _load(source: Source, options: Options) -> list[Dataset]:
     if isinstance(source, Dataset):
-        return _as_they_are([source], source, options)
+        return _as_they_are([snapshot(source)], source, options)
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, options)
     if not isinstance(source, str | os.PathLike):

@@ -11,6 +11,7 @@ from covolume.core.dataset import Dataset
 from covolume.core.errors import InputError, suggest
 from covolume.host.components import position_of
 from covolume.io.datasets import read_data
+from covolume.io.snapshot import snapshot
 from covolume.properties.ranges import FittedRange
 
 
@@ -19,10 +20,12 @@ def as_datasets(data: Any, components: Sequence[str] | None = None) -> list[Data
     sources = list(data) if isinstance(data, list | tuple) else [data]
     if not sources:
         raise InputError("There are no data: the list is empty.")
-    return [source if isinstance(source, Dataset) else _read(source, components) for source in sources]
+    return [_read(source, components) for source in sources]
 
 
 def _read(source: Any, components: Sequence[str] | None) -> Dataset:
+    if isinstance(source, Dataset):
+        return snapshot(source)
     if components and len(components) <= 2:
         return read_data(source, components)
     return read_data(source)

@@ -25,8 +25,6 @@ _KINDS = {
 
 def _fractions(data: Dataset, components: Sequence[str]) -> Array:
     """[x or y, point, component], with the components in the diagram's order."""
-    if not isinstance(data, Dataset):
-        raise InputError(f"data must be a data set from covolume.read_data, not {type(data).__name__}.")
     placing = np.zeros((len(data.components), len(components)))
     for row, name in enumerate(data.components):
         if (position := position_of(name, components)) is None:
@@ -46,6 +44,11 @@ def measurements(
     kind: str, given: Mapping[str, Any], data: Dataset, components: Sequence[str]
 ) -> pd.DataFrame:
     """The points of a data set that belong on a diagram, with its names for the components."""
+    from covolume.io.snapshot import snapshot
+
+    if not isinstance(data, Dataset):
+        raise InputError(f"data must be a data set from covolume.read_data, not {type(data).__name__}.")
+    data = snapshot(data)
     fractions = _fractions(data, components)
     chosen = np.isin(data.kind, _KINDS.get(kind, _SATURATION))
     for name, state in given.items():
