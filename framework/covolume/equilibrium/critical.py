@@ -74,6 +74,8 @@ def critical_points(
         raise InputError(f"Each {given} has its own list of critical points: give one {given} at a time.")
     if not np.isfinite(states).all():
         raise InputError(f"{given} must be finite, not {states.tolist()}.")
+    if model.fitted_range:
+        model.fitted_range.warn_outside(model.components, **{given: states})
     points = sorted(_candidates(model, given, states[None])[0], key=lambda point: point[1])
     if points and not metastable and len(model.components) > 1:
         points = list(np.array(points)[~rivals(model, np.array(points))[0]])

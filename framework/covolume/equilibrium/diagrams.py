@@ -246,4 +246,6 @@ def _diagram(
     )
     for problem in diagram.problems:
         warn(problem)
+    if model.fitted_range:
+        model.fitted_range.warn_outside(model.components, **given)
     return diagram

@@ -25,11 +25,13 @@ from covolume.equilibrium.states import (
     gather,
     molar_masses,
     solve,
+    warn_outside_fit,
 )
 from covolume.properties import answers
 from covolume.properties.system import System
 
 _BRANCHES = {"lower": choice.LOWER_DEW, "upper": choice.UPPER_DEW}
+_GIVEN = {PRESSURE: "Tz", TEMPERATURE: "Pz", COMPOSITION: "TP"}
 _UNCERTAIN = (outcomes.NOT_CONVERGED, outcomes.BAD_STATE)
 
 
@@ -148,7 +150,9 @@ def _solve_phases(
     fluid, states = packed(model), gather(model, T, P, z, "z")
     width = batches.PHASES + MOST_PHASES * (batches.PHASE_FRACTIONS + len(model.components))
     results = solve(batches.solve_phases, fluid, states, width, job)
-    return states, results, failures_of(states, results[:, 0], what)
+    failures = failures_of(states, results[:, 0], what)
+    warn_outside_fit(model, states, "TPz")
+    return states, results, failures
 
 
 def _saturation_states(
@@ -169,7 +173,9 @@ def _saturation_point(
     results = solve(
         batches.solve_points, fluid, states, scan.FRACTIONS + 2 * len(model.components), job, path
     )
-    failures = failures_of(states, results[:, scan.OUTCOME], what, "P" if T is None else "T")
+    failures = failures_of(states, results[:, scan.OUTCOME], what, _GIVEN[path])
+    if what is not None:
+        warn_outside_fit(model, states, _GIVEN[path])
     return _as_saturation_point(model, states, results, failures, path)
 
 
@@ -185,7 +191,8 @@ def _every_point(
     doubts = np.where(endings[:, 0] == outcomes.NO_VALUE, outcomes.NO_VALUE, outcomes.SOLVED)
     for outcome in _UNCERTAIN:
         doubts[(endings == outcome).any(axis=1)] = outcome
-    failures = failures_of(states, doubts, what, {PRESSURE: "T", TEMPERATURE: "P", COMPOSITION: "TP"}[path])
+    failures = failures_of(states, doubts, what, _GIVEN[path])
+    warn_outside_fit(model, states, _GIVEN[path])
     found[(endings != outcomes.SOLVED) | (doubts != outcomes.SOLVED)[:, None]] = np.nan
     return found, failures
 

@@ -79,9 +79,21 @@ def failures_of(states: States, outcomes: Array, what: str | None, given: str = 
     if what is not None:
         if not states.shape:
             place = {"T": f"{states.rows[0, 0]:g} K", "P": f"{states.rows[0, 1]:g} Pa"}
-            raise failure(int(outcomes[0]), f"{what} at {' and '.join(place[name] for name in given)}")
+            where = " and ".join(text for name, text in place.items() if name in given)
+            raise failure(int(outcomes[0]), f"{what} at {where}")
         answers.warn_of_failures(failures, len(outcomes))
     return failures
+
+
+def warn_outside_fit(system: System, states: States, given: str) -> None:
+    """Only of what the caller gave: a solved value may pass the measured ones by the fit's own error."""
+    limits, rows = system.fitted_range, states.rows
+    if limits is None:
+        return
+    T, P = (rows[:, i] if name in given else np.full(1, np.nan) for i, name in enumerate("TP"))
+    z = rows[:, 2:] if "z" in given else None
+    if states.shape or not limits.contains(T[0], P[0], () if z is None else z[0].tolist(), system.components):
+        limits.warn_outside(system.components, T, P, z)
 
 
 def columns(results: Array, shape: tuple[int, ...], count: int) -> Any:

@@ -1,6 +1,7 @@
 """The range of states that a model was fitted to."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -26,16 +27,23 @@ class FittedRange:
         return FittedRange(limits) if limits else None
 
     def contains(self, T: float, P: float, x: Sequence[float], components: Sequence[str]) -> bool:
+        """The quick test of one state. A quantity that is NaN is not tested."""
         values = {"T": T, "P": P} | {f"x_{name}": value for name, value in zip(components, x, strict=False)}
-        return all(low <= values.get(name, low) <= high for name, (low, high) in self.limits.items())
+        return not any(
+            values[name] < low or values[name] > high
+            for name, (low, high) in self.limits.items()
+            if name in values
+        )
 
-    def warn_outside(self, T: Array, P: Array, x: Array, components: Sequence[str]) -> None:
+    def warn_outside(
+        self, components: Sequence[str], T: Any = np.nan, P: Any = np.nan, z: Array | None = None
+    ) -> None:
         """Warn once, naming each quantity that leaves the range."""
-        states = {"T": T, "P": P} | {f"x_{name}": x[..., i] for i, name in enumerate(components)}
-        outside = []
+        fractions = {} if z is None else {f"x_{name}": z[..., i] for i, name in enumerate(components)}
+        states, outside = {"T": T, "P": P} | fractions, []
         for name, (low, high) in self.limits.items():
-            values, slack = states.get(name), 1e-9 * max(abs(high), 1.0)
-            if values is not None and np.any((values < low - slack) | (values > high + slack)):
+            values, slack = states.get(name, np.nan), 1e-9 * max(abs(high), 1.0)
+            if np.any((values < low - slack) | (values > high + slack)):
                 unit, size = {"T": (" K", 1.0), "P": (" MPa", 1e6)}.get(name, ("", 1.0))
                 outside.append(f"{name} from {low / size:g} to {high / size:g}{unit}")
         if outside:

@@ -172,7 +172,7 @@ class System:
         if failures and not shape:
             raise NoSolution(f"No answer at {scalars[0][0]:g} K and {scalars[1][0]:g} Pa: {failures[0]}.")
         if self.fitted_range:
-            self.fitted_range.warn_outside(given[0], given[1], fractions, self.components)
+            self.fitted_range.warn_outside(self.components, given[0], given[1], fractions)
         values = results.reshape(
             (*shape, len(self.components)) if name == "ln_fugacity_coefficients" else shape
         )

@@ -2,6 +2,7 @@
 
 import math
 
+import attrs
 import numpy as np
 
 from covolume.core.dataset import Array
@@ -45,7 +46,7 @@ def envelope_paths(system: System, z: Array, limits: Limits) -> list[Path]:
     # An envelope that is open at the top may have a bubble curve apart from its dew curve.
     if paths[-1].end.reason == LIMITS[3]:
         try:
-            paths += _through(conditions, bubble_point(system, P=limits.P_min, x=z), limits)
+            paths += _through(conditions, bubble_point(_unlimited(system), P=limits.P_min, x=z), limits)
         except NotConverged as failure:
             warn(f"The envelope may have a separate bubble curve, which is left out. {failure}")
         except NoSolution:
@@ -53,11 +54,16 @@ def envelope_paths(system: System, z: Array, limits: Limits) -> list[Path]:
     return [piece for path in paths for piece in _split_at_critical_points(path)]
 
 
+def _unlimited(system: System) -> System:
+    """A curve's starting point is not the user's prediction, so it may lie outside the fitted range."""
+    return attrs.evolve(system, fitted_range=None) if system.fitted_range else system
+
+
 def _through_dew_point(conditions: Conditions, z: Array, limits: Limits) -> list[Path]:
     failures = []
     for P in (limits.P_min, *_OTHER_STARTS):
         try:
-            if paths := _through(conditions, dew_point(conditions.system, P=P, y=z), limits):
+            if paths := _through(conditions, dew_point(_unlimited(conditions.system), P=P, y=z), limits):
                 return paths
         except NoSolution as failure:
             failures.append(f" {failure}")
