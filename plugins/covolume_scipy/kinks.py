@@ -80,11 +80,15 @@ def _promising_step(
 ) -> tuple[Any, float]:
     """A step and its damping, which is eased first if it alone makes the point look like a minimum."""
     enough = (1 - _NEGLIGIBLE) * model.value(np.zeros(len(point)))
-    while True:
+    step = _bounded_step(problem, point, model, damping * metric)
+    if model.value(step) < enough:
+        return step, damping
+    boldest = _bounded_step(problem, point, model, _LEAST_DAMPING * metric)
+    while model.value(boldest) < enough and (damping := damping / 1e3) > _LEAST_DAMPING:
         step = _bounded_step(problem, point, model, damping * metric)
-        if model.value(step) < enough or damping <= _LEAST_DAMPING:
+        if model.value(step) < enough:
             return step, damping
-        damping = max(damping / 1e3, _LEAST_DAMPING)
+    return boldest, _LEAST_DAMPING
 
 
 def _tried(

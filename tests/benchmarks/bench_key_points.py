@@ -3,7 +3,7 @@
     python tests/benchmarks/bench_key_points.py [FOLDER]
 
 FOLDER holds the methane series' key points, which are not redistributed. Without it only the
-comparison runs. A time is the best of several repeats, after one run that compiles.
+comparison runs. A series' time is the best of several repeats, after one run that compiles.
 """
 
 import os
@@ -65,14 +65,23 @@ def beside_yaeos():
         fitter.fit([0.0], optimizer_options=options)
         return fitter.solution
 
-    ours, fit = best_time(lambda: cv.fit(model, data, objective="key-points", free="k_inf"), 10)
+    runs = {
+        "covolume": lambda: cv.fit(model, data, objective="key-points", free="k_inf"),
+        "yaeos, default (1e-4)": partial(peer, None),
+        "yaeos, kij to 1e-6": partial(peer, {"xatol": 1e-6}),
+    }
+    # In turns, so that a drift in the machine's speed meets all alike.
+    rounds = [{label: best_time(run, 1) for label, run in runs.items()} for _ in range(15)]
+    times = {label: np.array([each[label][0] for each in rounds]) for label in runs}
+    ours, (_, fit) = times.pop("covolume"), rounds[0]["covolume"]
     kij, agree = fit.parameters["k_inf"], True
-    print(f"\n{len(data)} bubble points of propane + n-decane")
-    print(f"{'covolume':24}{ours * 1e3:9.1f} ms   kij {kij:.7f}, {fit.value:.6f}")
-    for label, options in (("yaeos, default (1e-4)", None), ("yaeos, kij to 1e-6", {"xatol": 1e-6})):
-        theirs, solution = best_time(partial(peer, options), 3)
+    print(f"\n{len(data)} bubble points of propane + n-decane, as medians of {len(rounds)} turns")
+    print(f"{'covolume':24}{np.median(ours) * 1e3:9.1f} ms   kij {kij:.7f}, {fit.value:.6f}")
+    for label, theirs in times.items():
+        solution, (low, middle, high) = rounds[0][label][1], np.percentile(theirs / ours, [25, 50, 75])
         found = f"kij {solution.x[0]:.7f}, {solution.fun * len(data):.6f}"
-        print(f"{label:24}{theirs * 1e3:9.1f} ms   {found}, ratio {theirs / ours:.1f}")
+        ratio = f"ratio {middle:.1f}, quartiles {low:.1f} and {high:.1f}"
+        print(f"{label:24}{np.median(theirs) * 1e3:9.1f} ms   {found}, {ratio}")
         agree &= abs(kij - solution.x[0]) < 2e-4
     return agree
 

@@ -102,6 +102,19 @@ def _mismatch(pair: Pointer, residuals: Pointer, size: int) -> float:
 
 
 @jit
+def still_splits(fluid: Fluid, pair: Pointer, s: float) -> bool:
+    """Whether the same incipient phase lies below the feed's tangent plane at s. False proves nothing."""
+    trial, residuals, depth = pointer(pair, ROW), scratch(fluid.size), 0.0
+    move(fluid, pair, s)
+    if not (evaluate_stable(fluid, pair) and evaluate(fluid, trial, trial[PACKING], 0.0)):
+        return False
+    _mismatch(pair, residuals, fluid.size)
+    for i in range(fluid.size):
+        depth += trial[X + i] * residuals[i]
+    return depth > _noise(pair, fluid.size)
+
+
+@jit
 def _newton_step(fluid: Fluid, pair: Pointer, step: Pointer) -> float:
     """Turn the mismatch into the step in the incipient ln x and in s. Give d distance / ds."""
     size, trial = fluid.size, pointer(pair, ROW)

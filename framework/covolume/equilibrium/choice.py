@@ -2,7 +2,15 @@
 
 import math
 
-from covolume.equilibrium.boundary import COMPOSITION, LEAST_LN_P, MOST_LN_P, PRESSURE, probe, quick_bubble
+from covolume.equilibrium.boundary import (
+    COMPOSITION,
+    LEAST_LN_P,
+    MOST_LN_P,
+    PRESSURE,
+    probe,
+    quick_bubble,
+    still_splits,
+)
 from covolume.equilibrium.fluid import Fluid
 from covolume.equilibrium.native import Pointer, copy, jit, pointer, scratch
 from covolume.equilibrium.outcomes import (
@@ -112,6 +120,8 @@ def _none_nearer(fluid: Fluid, pair: Pointer, measured: float, bubble: float) ->
     mirror = 2 * measured - bubble
     if fluid.size == 1 or not 0.1 * measured < mirror < math.exp(MOST_LN_P):
         return fluid.size == 1
+    if mirror < bubble and still_splits(fluid, pair, math.log(mirror)):
+        return True
     least = probe(fluid, pair, math.log(mirror))
     return least >= 0 and splits(fluid, pair, least) == (mirror < bubble)
 

@@ -1,5 +1,6 @@
 """The measured points beside the model's values, and the statistics of their deviations."""
 
+from collections.abc import Mapping
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -105,13 +106,20 @@ def dataset_labels(scorer: Scorer) -> list[str]:
     return [name if names.count(name) == 1 else f"{name} ({i + 1})" for i, name in enumerate(names)]
 
 
-def statistics_of(points: pd.DataFrame, quantity: str | None = None) -> Statistics:
+def statistics_at(scorer: Scorer, evaluation: Evaluation) -> Statistics:
+    """Those of the `point_table`, without the cost of making it."""
+    data, rows = merged(scorer.datasets, scorer.system.components), scored_rows(scorer)
+    columns = {"kind": data.kind, "P": data.P, "density": data.density} | model_columns(scorer, evaluation)
+    return statistics_of({name: values[rows] for name, values in columns.items()})
+
+
+def statistics_of(points: pd.DataFrame | Mapping[str, Any], quantity: str | None = None) -> Statistics:
     """Of the densities if there are any, and else of the pressures. Failed points are counted apart."""
-    has_densities = "calculated_density" in points and points["kind"].isin(DENSITY_KINDS).any()
+    has_densities = "calculated_density" in points and not DENSITY_KINDS.isdisjoint(points["kind"].tolist())
     quantity = quantity or ("density" if has_densities else "P")
     unit = "kg/m3" if quantity == "density" else "Pa"
-    solved = points["reason"].to_numpy() == ""
-    measured = points[quantity].to_numpy(dtype=float)
+    solved = np.asarray(points["reason"]) == ""
+    measured = np.asarray(points[quantity], dtype=float)
     deviations = np.asarray(points.get(f"calculated_{quantity}", np.nan), dtype=float) - measured
     known = solved & np.isfinite(deviations)
     deviations, measured = deviations[known], measured[known]
@@ -124,5 +132,5 @@ def statistics_of(points: pd.DataFrame, quantity: str | None = None) -> Statisti
             "max_deviation": float(np.max(abs(deviations))),
         }
     return Statistics(
-        points=len(points), failed=int((~solved).sum()), **figures, quantity=quantity, unit=unit
+        points=len(solved), failed=int((~solved).sum()), **figures, quantity=quantity, unit=unit
     )

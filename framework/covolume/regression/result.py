@@ -23,10 +23,10 @@ from covolume.regression import display, figures, loading, resampling, saving
 from covolume.regression.curvature import from_jacobian
 from covolume.regression.groups import checked_grouping, groups_of, statistics_by_group
 from covolume.regression.parallel import Workers
-from covolume.regression.points import Statistics, point_table, statistics_of
+from covolume.regression.points import Statistics, point_table, statistics_at
 from covolume.regression.problem import FitProblem
 from covolume.regression.record import Record, Search, make_record
-from covolume.regression.scoring import Scorer
+from covolume.regression.scoring import Evaluation, Scorer
 from covolume.regression.uncertainty import AT_BOUND, UNDETERMINED, Prediction, Uncertainty, checked_level
 
 _QUANTITIES = (
@@ -62,18 +62,15 @@ class Estimate(float):
 
 @attrs.frozen(eq=False, repr=False, slots=False)
 class FitResult:
-    """A model, how well it meets the data, and how sure its parameters are.
-
-    `points` has a row for each scored measurement, with the model's values, a `reason` where the
-    model has none, and whether the point is an `outlier`.
-    """
+    """A model, how well it meets the data, and how sure its parameters are."""
 
     model: System
     objective: str
     value: float
     statistics: Statistics
     residuals: Array
-    points: pd.DataFrame
+    _points: pd.DataFrame | Evaluation
+    """The table, or what it is made from when it is first asked for."""
     _record: Record
     _scorer: Scorer | None = None
     """None once it has been through a file."""
@@ -84,6 +81,13 @@ class FitResult:
             f"<FitResult {self.model.name}: {' + '.join(self.model.components)}, {self.objective} = "
             f"{self.value:.6g} on {len(self.points)} points{'' if self.converged else ', not converged'}>"
         )
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """Each scored point, with the model's values, a `reason` where it has none, and an `outlier` flag."""
+        if isinstance(self._points, Evaluation):
+            return point_table(self._scoring, self._points)
+        return self._points
 
     @property
     def converged(self) -> bool:
@@ -291,9 +295,8 @@ class _Estimates(dict[str, Estimate]):
 
 def make_result(scorer: Scorer, search: Search | None, plugins: Sequence[Entry]) -> FitResult:
     evaluation = scorer.evaluate(scorer.system.parameters.vector)
-    points = point_table(scorer, evaluation)
     name = " + ".join(w.name if w.weight == 1 else f"{w.weight:g} {w.name}" for w in scorer.objectives)
-    outcome = scorer.value(evaluation), statistics_of(points), evaluation.residuals, points
+    outcome = scorer.value(evaluation), statistics_at(scorer, evaluation), evaluation.residuals, evaluation
     return FitResult(scorer.system, name, *outcome, make_record(scorer, search, plugins), scorer)
 
 

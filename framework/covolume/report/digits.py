@@ -4,7 +4,7 @@ import math
 
 from covolume.core.errors import CovolumeError
 from covolume.properties.parameters import ASSUMED, TIED
-from covolume.regression.points import point_table, statistics_of
+from covolume.regression.points import statistics_at
 from covolume.regression.result import Estimate, FitResult
 
 _FEWEST, HELD, _ALL = 5, 8, 17
@@ -42,7 +42,7 @@ def enough_digits(result: FitResult) -> int:
             evaluation = result._scoring.evaluate(rounded.vector)
         except CovolumeError:
             continue
-        rmsd = statistics_of(point_table(result._scoring, evaluation))["rmsd"]
+        rmsd = statistics_at(result._scoring, evaluation)["rmsd"]
         pairs = [
             (result._scoring.value(evaluation), result.value),
             (rmsd or 0, result.statistics["rmsd"] or 0),
