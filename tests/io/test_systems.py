@@ -91,9 +91,10 @@ def test_equilibrium_tables(text, kinds, x, y, read):
 
 def test_a_pure_fluid_on_its_saturation_line(read):
     assert read("T/K,p/kPa\n383.8,101.3\n400,157.3\n").kinds == {"vapor-pressure"}
-    data = read("T/K,p/kPa,ρ liq (kg/m3),ρ vap (kg/m3)\n400,157.3,762.2,4.6\n")
-    assert data.kinds == {"saturated-density"}
-    assert data.frame[["density", "phase"]].values.tolist() == [[762.2, "liquid"], [4.6, "vapor"]]
+    for liquid, vapor in (("ρ liq", "ρ vap"), ("ρ′", "ρ″"), ("ρ'", "ρ''")):
+        data = read(f"T/K,p/kPa,{liquid} (kg/m3),{vapor} (kg/m3)\n400,157.3,762.2,4.6\n")
+        assert data.kinds == {"saturated-density"}
+        assert data.frame[["density", "phase"]].values.tolist() == [[762.2, "liquid"], [4.6, "vapor"]]
     assert read("T/K,p/kPa,x1,y1\n447,101.3,0,0\n447,900,0.1,0.9\n", PAIR).kinds == {"tie"}
 
 

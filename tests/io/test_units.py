@@ -64,6 +64,9 @@ def test_temperature_headers(header, value, read):
         ("P (psig)", (1e6 - 101325) / PSI),
         ("p/kPa", 1000),
         ("p (kgf/cm²)", 1e6 / 98066.5),
+        ("P (kg/cm2)", 1e6 / 98066.5),
+        ("P, lb/in2", 1e6 / PSI),
+        ("P (±0.01 MPa)", 1),
         ("p/Torr", 1e6 * 760 / 101325),
     ],
 )
@@ -79,6 +82,7 @@ def test_pressure_headers(header, value, read):
             for h in ("ρ/kg·m-3", "density_kg_m3", "RHO (KG/M^3)", "Masse volumique (kg.m⁻³)", "Dichte g/l")
         ),
         *((h, 0.86) for h in ("d (g/mL)", "Densità [g/cc]", "ρ·10⁻³/(kg·m⁻³)", "ρ/(10³ kg m⁻³)", "ρ/g·cm−3")),
+        *((h, 0.86) for h in ("ρ/Mg m-3", "ρ (Mg·m⁻³)", "ρ × 10−3 (kg m−3)")),
         ("density (lb/ft3)", 860 * 0.3048**3 / 0.45359237),
         ("molar density (mol/L)", 0.86 / TOLUENE),
         ("ρ/(mol·m⁻³)", 860 / TOLUENE),
@@ -102,7 +106,12 @@ def test_density_headers(header, value, read):
         ("expanded_uncertainty_g_cm3", 0.00086, {}),
         ("u(ρ)/%", 0.05, {}),
         ("100 Ur(ρ)", 0.1, {}),
+        ("100·U(ρ)/ρ", 0.1, {}),
+        ("u(ρ)/ρ", 0.0005, {}),
+        ("U(DENSITY) (KG/M3)", 0.43, {}),
         ("±", 0.43, {}),
+        ("error", "±0.43", {}),
+        ("error", "+-0.43", {}),
         ("run", 1, {"u_density": "0.43 kg/m3"}),
         ("run", 1, {"u_density": "0.05 %"}),
     ],
@@ -114,10 +123,19 @@ def test_uncertainties_become_standard_ones(header, value, given, read):
 def test_other_ways_to_state_an_uncertainty(read):
     for cell in ("860.00 ± 0.43", "860.00(43)"):
         assert one_point(read, density=("ρ/(kg/m3)", cell)).u_density == pytest.approx([0.43])
+    for column in (("ρ ± u(ρ)/kg m-3", "860 ± 0.43"), ("(ρ ± U)/kg m-3", "860 ± 0.86")):
+        assert one_point(read, density=column).u_density == pytest.approx([0.43])
     molar = one_point(read, density=("Vm/(cm3/mol)", 100), more=("u(Vm)/(cm3/mol)", 0.1))
     assert molar.u_density == pytest.approx(molar.density / 1000)
     assert one_point(read, more=("u(T)/°C", 0.02)).frame["u_T"].tolist() == [0.02]
     assert np.isnan(one_point(read, more=("error (%)", -0.2)).u_density[0])
+
+
+def test_a_given_unit_overrides_the_power_of_ten_of_a_header_that_has_a_unit(read):
+    with pytest.warns(cv.CovolumeWarning, match="is read in g/cm3"):
+        data = one_point(read, density=("10³ ρ/(kg/m3)", 0.86), units={"density": "g/cm3"})
+    assert data.density.tolist() == [860]
+    assert one_point(read, density=("10³ ρ", 860), units={"density": "g/cm3"}).density.tolist() == [860]
 
 
 def test_a_molar_mass_can_be_given(read):

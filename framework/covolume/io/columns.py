@@ -1,6 +1,7 @@
 """A table's columns as arrays in SI."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -20,6 +21,7 @@ from covolume.io.points import Mask, Texts, among
 from covolume.io.units import ATMOSPHERE, Conversion, conversion, si_unit, unwrapped
 
 _EXAMPLES = {"T": "K", "P": "MPa", "density": "kg/m3"}
+_PLUS_MINUS = re.compile(r"^(?:±|\+/?-) ?")
 _PLAIN_FRACTION = ("", "1", "-", "fraction", "mol/mol", "kg/kg", "relative")
 
 
@@ -86,11 +88,12 @@ class Columns:
             raise InputError(
                 f"--unit: '{told}' is no unit of {heading.role}, such as {_EXAMPLES[heading.role]}."
             )
-        si = si_unit(told)
-        if told and heading.accepts(heading.unit) and conversion(told, si) != conversion(heading.unit, si):
-            warn(
-                f"{self.table.place()}: '{excerpt(text or heading.role)}' is read in {told}, as --unit says."
-            )
+        if told and heading.accepts(heading.unit):
+            # The header's power of ten goes with its unit, or one that was misprinted could not be undone.
+            own, heading = heading, attrs.evolve(heading, scale=1.0)
+            if _conversion(heading, told) != _conversion(own, own.unit):
+                name = excerpt(text or heading.role)
+                warn(f"{self.table.place()}: '{name}' is read in {told}, as --unit says.")
         if not told and not heading.unit and not heading.uncertainty and heading.role in self._titled:
             titled = self._titled[heading.role]
             return attrs.evolve(
@@ -135,7 +138,10 @@ class Columns:
 
     def numbers(self, column: int) -> Numbers:
         if column not in self._numbers:
-            self._numbers[column] = self._numerals.read(self.cells(column), self.placer(column))
+            cells = self.cells(column)
+            if self.headings[column].uncertainty:
+                cells = [_PLUS_MINUS.sub("", cell) if cell[:1] in "±+" else cell for cell in cells]
+            self._numbers[column] = self._numerals.read(cells, self.placer(column))
         return self._numbers[column]
 
     def lacks_unit(self, column: int) -> bool:

@@ -77,6 +77,9 @@ def label_of(heading: Heading, role: str = "") -> str:
 _BOUNDARY = re.compile(r"\s(?:in|en|em)\s|_in_|[\s/_,:;*-]+|(?=[(\[{°%])|(?<=[a-zρ])(?=[A-Z])")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _COVERAGE = re.compile(r"[,;(\[_ ]+k ?= ?([1-9](?:[.,]\d+)?)[)\]]?|[,;(\[ ]+95 ?%[^/()\[\]]*[)\]]?")
+_PLUS_MINUS = re.compile(
+    r"(?<=\S) ?(\(?) ?(?:±|\+/-) ?(?:\d[\d.,]*(?![\d.,]| ?%)|[uUσs]c?(?:\(\w+\))?(?!\w)) ?"
+)
 _POWER = r"(10\^\(?[-+]?\d\d?\)?|10-?[1-9]|1e[-+]?\d\d?|100+)"
 _SCALE = re.compile(rf"^\(?{_POWER}(?![\d.])(?: ?[*] ?| x | ?)(?=[^\W\d])|(?: ?\* ?| x ?){_POWER}\)?$")
 _UNCERTAIN_SYMBOL = re.compile(
@@ -100,8 +103,10 @@ def parse_heading(text: str) -> Heading | None:
     text = words.clean(text) if len(text) <= 150 else ""
     if not text:
         return None
+    # In "ρ × 10^-3 (kg/m3)" the power multiplies the quantity, as it does before a slash.
+    text = re.sub(rf"((?:\*| x) ?{_POWER}) ?(?=[(\[])", r"\1/", text)
     coverage = _COVERAGE.search(text)
-    found = _with_unit(_COVERAGE.sub(" ", text).strip())
+    found = _with_unit(_PLUS_MINUS.sub(r" \1", _COVERAGE.sub(" ", text)).strip())
     if found and found.uncertainty and coverage:
         factor = float((coverage[1] or "2").replace(",", "."))
         return attrs.evolve(found, uncertainty="expanded", coverage=factor)
@@ -150,7 +155,7 @@ def _by_unit(text: str) -> Heading | None:
 
 def _scaled(name: str, has_unit: bool) -> Heading | None:
     """The heading 10^3 ρ says that the column holds a thousand times ρ."""
-    name, factor = name.strip(" /,:;"), 1.0
+    name, factor = unwrapped(name.strip(" /,:;")), 1.0
     if power := _SCALE.search(name):
         text = (power[1] or power[2]).replace("(", "").replace(")", "")
         factor = float(text) if re.fullmatch("100+|1e.*", text) else 10.0 ** int(text[2:].lstrip("^"))
@@ -172,15 +177,17 @@ def _uncertainty(name: str, has_unit: bool) -> Heading | None:
     symbol = _UNCERTAIN_SYMBOL.match(name)
     rest = _UNCERTAIN_SORT.sub("", _UNCERTAIN_WORD.sub("", name[symbol.end() :] if symbol else name))
     rest = unwrapped(re.sub(r"\(\s*\)|\[\s*\]", "", rest).strip(" _,.-"))
+    ratio = re.fullmatch(r"\(?(\w+)\)? ?/ ?\1", rest)
+    rest = ratio[1] if ratio else rest
     target = _name(rest, has_unit) if rest else Heading("")
     # A lone u or sigma is more often a speed of sound or a surface tension.
     if not target or target.role not in (*NUMERIC, "") or (name in ("u", "σ", "sigma") and not has_unit):
         return None
     # Where everything is in capitals, a capital U says nothing.
-    capital = symbol and symbol[1] == "U" and not re.match(r"U[_ ]?[A-Z]{3}|U[_ ][A-Z][a-z]{2}", name)
+    capital = symbol and symbol[1] == "U" and not re.match(r"U[_ (]?[A-Z]{3}|U[_ ][A-Z][a-z]{2}", name)
     expanded = (capital and "standard" not in name.lower()) or re.search(words.EXPANDED, name, re.IGNORECASE)
     suffix = (symbol[2] or "").lower() if symbol else ""
-    relative = suffix in ("r", "rel") or re.search(r"(?<![a-z])rel", name, re.IGNORECASE)
+    relative = ratio or suffix in ("r", "rel") or re.search(r"(?<![a-z])rel", name, re.IGNORECASE)
     return attrs.evolve(
         target,
         unit="relative" if relative else target.unit,
@@ -242,6 +249,8 @@ def _without_qualifiers(text: str, in_words: bool) -> tuple[str, set[str]]:
 
 
 def _quantity(name: str, has_unit: bool) -> Heading | None:
+    name = re.sub(r"(?<=ρ)′′|(?<=ρ)''", " vapor ", name)
+    name = re.sub(r"(?<=ρ)[′']", " liquid ", name)
     text = words.folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[Δδ∆])", " ", name))
     for pattern, replacement in words.PHRASES:
         text = re.sub(rf"\b(?:{pattern})", replacement, text)

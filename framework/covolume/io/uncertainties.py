@@ -1,5 +1,6 @@
 """Standard uncertainties, from the many ways in which tables state them."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 import attrs
@@ -20,7 +21,9 @@ def uncertainties(
         own, uncertain = headings[key], (*key[:2], True)
         if own.uncertainty or own.by_mass or own.role == "z":
             continue
-        heading = headings.get(uncertain) or attrs.evolve(own, uncertainty="standard", unit="")
+        text = columns.table.header.texts[series.columns[key]] if key in series.columns else ""
+        sort = "expanded" if re.search("± ?U", text) else "standard"
+        heading = headings.get(uncertain) or attrs.evolve(own, uncertainty=sort, unit="")
         if uncertain in series.columns:
             found = columns.values(
                 series.columns[uncertain], attrs.evolve(heading, unit=heading.unit or own.unit)

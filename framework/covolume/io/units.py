@@ -100,7 +100,13 @@ _SI_OF_DIMENSIONS = [
     ({"length": 3, "mass": -1}, "m3/kg"),
     ({"mass": 1, "amount": -1}, "kg/mol"),
 ]
-_CASE_MATTERS = {"mPa": ("mPa", "Pa"), "Mg/m3": ("Mg/m**3", "kg/m3"), "Mg*m-3": ("Mg/m**3", "kg/m3")}
+# By their letters and digits alone. Older tables write a pressure's kgf as kg, and its lbf as lb.
+_SPECIAL = {
+    "mPa": ("mPa", "Pa"),
+    "Mgm3": ("Mg/m**3", "kg/m3"),
+    **dict.fromkeys(("kgcm2", "Kgcm2", "KGCM2"), ("kgf/cm**2", "Pa")),
+    **dict.fromkeys(("lbin2", "lbsqin"), ("psi", "Pa")),
+}
 _REFERENCE = re.compile(
     r"(.*?(?:pa|bar|psi|atm|cm\^?2))[\s_,-]*\(?(?:(g|gauge|gage|ü|rel)|a|abs|absolute?)\.?\)?", re.IGNORECASE
 )
@@ -165,7 +171,7 @@ def parse_unit(unit: str) -> Unit | None:
     reference = _REFERENCE.fullmatch(text)
     offset = ATMOSPHERE if reference and reference[2] else 0.0
     text = reference[1] if reference else text
-    found = _CASE_MATTERS.get(text.replace("^", "")) or _product(text.lower())
+    found = _SPECIAL.get(re.sub(r"[-\s/*.^_]", "", text)) or _product(text.lower())
     return Unit(*found, scale, offset) if found and (found[1] == "Pa" or not reference) else None
 
 
