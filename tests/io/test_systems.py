@@ -73,6 +73,28 @@ def test_nested_blocks(read):
         ("T/K,p/MPa,x1,type\n344,5,0.2,isothermal", "bubble", [0.2], []),
         ("T/K,p/MPa,x1\nBubble points\n344,5,0.2\nDew points\n344,30,0.95", "bubble dew", [0.2], [0.95]),
         ("T/K,z1,p_bub/MPa,p_dew/MPa\n500,0.2,5,0.5", "bubble dew", [0.2], [0.2]),
+        ("T/K,p/MPa,x1,Remarks\n344,5,0.2,bubble\n344,30,0.95,dew", "bubble dew", [0.2], [0.95]),
+        ("T/K,p/MPa,x1,\n344,5,0.2,b\n344,30,0.95,d", "bubble dew", [0.2], [0.95]),
+        ("T/K,p/MPa,x1,\n344,5,0.2,\n344,9,0.3,d", "bubble bubble", [0.2, 0.3], []),
+        ("T/K,p/MPa,x1,transition\n344,5,0.2,L+V→L\n344,30,0.95,VLE-DP", "bubble dew", [0.2], [0.95]),
+        (
+            "T/K,p/MPa,x1,kind\n344,5,0.2,\n344,36,0.9,critical\n377,5,0.18,",
+            "bubble critical bubble",
+            [0.2, 0.9, 0.18],
+            [],
+        ),
+        ("Critical properties of the mixtures\nx1,T/K,p/MPa\n0.7,511,18", "critical", [0.7], []),
+        ("Kritische Kurve\nx1,T/K,p/MPa\n0.7,511,18", "critical", [0.7], []),
+        ("x1,Tcm (K),Pcm (MPa)\n0.7,511,18", "critical", [0.7], []),
+        ("x1,T_krit/K,p_krit/MPa\n0.7,511,18", "critical", [0.7], []),
+        ("Solubility of a gas near its critical point\nx1,T/K,p/MPa\n0.2,344,5", "bubble", [0.2], []),
+        ("Critical point: Tc = 190.6 K\nx1,T/K,p/MPa\n0.2,344,5", "bubble", [0.2], []),
+        (
+            "x1,T/K,p/MPa\nCritical points\n0.7,511,18\nVLE\nT = 344 K\n0.2,344,5",
+            "critical bubble",
+            [0.7, 0.2],
+            [],
+        ),
         ("x1,Tc/K,pc/MPa\n0.7,511,18", "critical", [0.7], []),
         ("Critical locus\nx1,T/K,p/MPa\n0.7,511,18", "critical", [0.7], []),
         ("kind,T/K,p/MPa,x1,y1\ncritical,511,18,,0.7", "critical", [0.7], [0.7]),
@@ -87,6 +109,31 @@ def test_equilibrium_tables(text, kinds, x, y, read):
     data = read(text, PAIR)
     assert data.kind.tolist() == kinds.split()
     assert [z[~np.isnan(z)].tolist() for z in (data.x[:, 0], data.y[:, 0])] == [x, y]
+
+
+def test_a_title_does_not_give_every_row_one_of_its_several_kinds(read):
+    with pytest.warns(cv.CovolumeWarning, match="several kinds"):
+        data = read("Vapor-liquid equilibria and critical points\nT/K,p/MPa,x1\n344,5,0.2\n", PAIR)
+    assert data.kinds == {"bubble"}
+
+
+def test_two_liquids_are_not_read_as_bubble_points(read):
+    text = "Liquid-liquid equilibria\nT/K,p/MPa,x1\n290,0.1,0.12\n"
+    with pytest.raises(cv.InputError, match="not supported"):
+        read(text, ["methanol", "hexane"])
+
+
+def test_a_column_of_remarks_can_be_ignored(read):
+    text = "T/K,p/MPa,x1,Remarks\n344,5,0.2,dew\n"
+    assert read(text, PAIR, columns={"ignore": "remarks"}).kinds == {"bubble"}
+
+
+def test_saturated_densities_beside_their_pressures_draw_a_question(read):
+    text = "Saturated liquid densities\nT/K,p/kPa,ρ/kg m-3\n400,157.3,762.2\n"
+    with pytest.warns(cv.CovolumeWarning, match="--given kind=saturated-density"):
+        read(text)
+    for kind in ("density", "saturated-density"):
+        assert read(text, given={"kind": kind}).kinds == {kind}
 
 
 def test_a_pure_fluid_on_its_saturation_line(read):

@@ -34,11 +34,18 @@ _KINDS = {
     r"vapou?r pres",
     "bubble": r"bubble|points? de bulle|burbuja|bolha|siede(?:punkt|linie)",
     "dew": r"\bdew\b|ros[ée]e|roc[íi]o|orvalho|tau(?:punkt|linie)",
-    "critical": r"(?<![\w-])(?<!the )critical (?:points?|loc[iu]|line|curve|data)|"
-    r"the critical (?:loc|line|curve)",
+    "critical": r"(?<![\w-])critical (?:points?|loc[iu]|line|curve|data|propert|paramet|temperatures and)|"
+    r"kritische (?:kurve|linie|punkte|daten)|(?:points|lieu|ligne) critiques?|"
+    r"(?:p[ou]ntos|l[ií]nea|linha|curva) cr[ií]tic",
     "solid": r"solid.(?:liquid|fluid)|liquid.solid|(?:melting|freezing) (?:line|curve|points|temperatures)|"
     r"liquidus",
+    "unsupported": r"liquid\W{1,3}liquid\)? (?:phase )?equil|\bV?LLE\b",
+    "any": r"(?:vapou?r\W{1,3}liquid|liquid\W{1,3}vapou?r)\)? (?:phase )?equil|\bVLE\b",
 }
+# A critical point as a landmark, or with its value, says nothing about the rows.
+_ASIDE = re.compile(
+    r"\b(?:the|its|their|near|above|below|to) critical point|critical \w+(?=[:,] ?\d|.*\b[Tp]_?c\w* ?=)", re.I
+)
 _OF = r"\b(?:of|for|von|de|do|da|del|du|di)\b"
 _LEAD = re.compile(
     rf".*(?:{_OF}|\b(?:system|mixtures?|binary|ternary|pure)\b|:|\. )\s*(?:the |pure |liquid )*", re.I
@@ -167,9 +174,11 @@ def quantities_in(lines: Iterable[str]) -> dict[str, Heading]:
 
 
 def kind_in(text: str) -> str:
-    """The one kind of point that a caption speaks of, "mixed" if there are several, or ""."""
-    kinds = [kind for kind, pattern in _KINDS.items() if re.search(pattern, text[:400], re.I)]
-    return kinds[0] if len(kinds) == 1 else "mixed" if kinds else ""
+    """The one kind of point that a caption speaks of, "any" for VLE, "mixed" if there are several, or ""."""
+    text = _ASIDE.sub("", text[:400])
+    kinds = {kind for kind, pattern in _KINDS.items() if re.search(pattern, text, re.I)}
+    kinds -= {"any"} if kinds & {"bubble", "dew", "saturated"} else set()
+    return kinds.pop() if len(kinds) == 1 else "mixed" if kinds else ""
 
 
 def coverage_in(lines: Iterable[str]) -> float | None:

@@ -131,7 +131,7 @@ class Columns:
         cells = np.array(self.cells(column), dtype=object)
         stated = ~among(cells, DASHES)
         repeats = (stated[1:] & (cells[1:] == cells[:-1])).any()
-        return np.where(stated, cells, "") if repeats else cells[last_stated(stated)]
+        return np.where(stated, cells, "") if repeats or not stated[0] else cells[last_stated(stated)]
 
     def placer(self, column: int) -> Callable[[int], str]:
         return lambda index: self.table.place(self.table.row_number(index), column)

@@ -11,7 +11,9 @@ from covolume.io import vocabulary as words
 from covolume.io.captions import kind_in
 from covolume.io.cells import DASHES, excerpt, line_of
 from covolume.io.columns import Columns
+from covolume.io.header import column_names
 from covolume.io.headings import FRACTIONS, PLAIN, Heading, Key
+from covolume.io.options import comparable
 from covolume.io.points import Texts
 from covolume.io.series import Series
 
@@ -19,7 +21,7 @@ from covolume.io.series import Series
 def stated_kinds(columns: Columns) -> Texts | None:
     """What the table's column of kinds says, if it has one."""
     column = columns.column_of("kind")
-    if column is None:
+    if column is None and (column := _known_by_its_cells(columns)) is None:
         return None
     codes, texts = pd.factorize(columns.labels(column))
     kinds = ["" if text in DASHES else words.kind_of(text) or "?" for text in texts]
@@ -40,6 +42,23 @@ def stated_kinds(columns: Columns) -> Texts | None:
     )
 
 
+def _known_by_its_cells(columns: Columns) -> int | None:
+    """A column that says bubble, dew or critical holds the kinds, under any header or none."""
+    ignored = set(map(comparable, columns.options.columns))
+    if columns.column_of("density") is not None and columns.column_of("y") is None:
+        return None
+    for column, header in enumerate(columns.table.header.texts):
+        if column in columns.headings or ignored & column_names(column, [header]):
+            continue
+        texts = list(dict.fromkeys(columns.cells(column)))[:50]
+        telling = [text for text in texts if words.kind_of(text) in ("bubble", "dew", "critical")]
+        # A letter here and there marks a footnote.
+        if any(len(text) > 1 for text in telling) or len(telling) == len(texts) > 1:
+            columns.headings[column] = Heading("kind")
+            return column
+    return None
+
+
 def kinds_of(
     columns: Columns, series: Series, headings: Mapping[Key, Heading], stated: Texts | None
 ) -> Texts:
@@ -54,7 +73,8 @@ def kinds_of(
         kinds[:] = columns.options.kind or _fitting(min(hints, key=lambda hint: hint == "saturated"), series)
     elif not (series.has("density") and series.has("P")):
         for block in columns.table.blocks:
-            if said := [kind for line in block.captions[-20:] if (kind := kind_in(line_of(line.row)))]:
+            said = [kind for line in block.captions[-20:] if (kind := kind_in(line_of(line.row)))]
+            if said := [kind for kind in said if kind != "any"] or said:
                 kinds[block.start :] = _fitting(said[-1], series)
             if said[-1:] == ["mixed"] and stated is None and series.has("x", "z") and not series.has("y"):
                 warn(
@@ -68,7 +88,7 @@ def _fitting(hint: str, series: Series) -> str:
     """The kind that a hint such as "saturated" stands for in a series with these columns."""
     if series.has("density") and not series.has("y") and hint != "critical":
         return "saturated-density" if hint in ("saturated", "bubble", "dew") else ""
-    if series.has("x") and series.has("y"):
+    if hint == "any" or (series.has("x") and series.has("y")):
         return ""
     if hint == "saturated":
         return "" if series.has(*FRACTIONS) else "vapor-pressure"

@@ -145,7 +145,9 @@ def _named_by(block: Block, rows: Rows, before: list[Names]) -> list[Names]:
             len(cells) == 2 and substances_in(": ".join(cells).replace("::", ":"))
         ):
             return [tuple(map(_spelling, names))] * len(before)
-    explained = block.settings or any(kind_in(line_of(line.row)) for line in block.captions)
+    explained = block.settings or any(
+        kind_in(line_of(line.row)) not in ("", "any") for line in block.captions
+    )
     notes = [
         line for line in block.captions if not line_of(line.row).startswith("#") and not settings_in(line.row)
     ]

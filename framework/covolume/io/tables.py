@@ -9,7 +9,7 @@ import pandas as pd
 
 from covolume.core.dataset import Dataset
 from covolume.core.errors import InputError, warn
-from covolume.io.captions import settings_in
+from covolume.io.captions import kind_in, settings_in
 from covolume.io.cells import Sheet, excerpt, is_number, line_of
 from covolume.io.columns import Columns
 from covolume.io.header import column_names
@@ -205,6 +205,7 @@ def _dataset(system: System, rows: Rows) -> Dataset:
 def _check_meaning(data: Dataset, rows: Rows, reading: Reading, assumed: bool) -> None:
     """T and P alone are saturation points, but not if the density was only overlooked."""
     table = rows.columns.table
+    told = rows.columns.options.kind or rows.columns.column_of("kind") is not None
     unread = [
         i
         for i, column in enumerate(reading.columns[: len(table.header.texts)])
@@ -222,6 +223,12 @@ def _check_meaning(data: Dataset, rows: Rows, reading: Reading, assumed: bool) -
             )
         if numeric:
             warn(f"{table.place()} is read as bubble points, without its columns {names}. {advice}")
+    titled = {kind_in(line_of(line.row)) for block in table.blocks[:20] for line in block.captions[-20:]}
+    if "saturated" in titled and data.kinds == {"density"} and not told and not cannot_be_saturated(data):
+        warn(
+            f"{table.place()} speaks of saturation, and is read as densities of one phase at the stated "
+            "pressures. Say which it holds, with --given kind=saturated-density or --given kind=density."
+        )
     if unread and not rows.columns.options.filters and len(data) <= 200_000 and repeats_disagree(data):
         example = table.header.texts[unread[0]] or unread[0] + 1
         warn(

@@ -40,7 +40,7 @@ PHRASES = [
     (r"uberdruck|overpressure", "p gauge"),
     (r"siedetemperatur|boiling (?:point|temp\w*)", "t bubble"),
     (r"(?:melting|freezing) point", "t melting"),
-    (r"(t|p|ρ|rho)(exp|expt|calc|cal|sat|bub|dew|crit|abs|liq|vap|c|s|b|l|v|m|r)\b", r"\1 \2"),
+    (r"(t|p|ρ|rho)(exp|expt|calc|cal|sat|bub|dew|crit|abs|liq|vap|cm|cr|c|s|b|l|v|m|r)\b", r"\1 \2"),
 ]
 NEUTRAL = _words(
     "exp expt exptl experiment experimental experimentale meas measured obs observed gemessen mesure mesuree "
@@ -61,7 +61,7 @@ KIND_HINTS = _meanings(
     saturated="s sat satd σ saturation saturated saturee saturacion saturacao sattigung",
     bubble="b bub bubble bulle burbuja bolha bolla boiling",
     dew="dew rosee rocio orvalho rugiada",
-    critical="c cr crit critical critique critica kritisch kritische kritischer",
+    critical="c cm cr crit krit critical critique critica kritisch kritische kritischer",
     solid="melt melting fus fusion freezing sle solid",
 )
 LABELS = _meanings(
@@ -76,16 +76,18 @@ LABELS = _meanings(
 )
 
 _POINTS = _meanings(
-    bubble="b bp bub bubble bubblep bubblet bubblepressure bulle burbuja bolha bolla siede ptx px",
-    dew="d dp dew dewp dewt dewpressure rosee rocio orvalho rugiada tau pty py",
+    bubble="b bp bub bubble bubblep bubblet bubblepressure bulle burbuja bolha bolla siede ptx px "
+    "vlebp vlebubble lvtol vltol ltolv ltovl",
+    dew="d dp dew dewp dewt dewpressure rosee rocio orvalho rugiada tau pty py vledp vledew lvtov "
+    "vltov vtolv vtovl",
     critical="c cp crit critical critique critico kritisch kritischer",
     tie="tie tieline tielines konode",
     solid="solid sle solidliquid solidfluid melting freezing",
     density="density dichte densite densidad densidade densita pvt rho",
     saturated_density="saturateddensity saturatedliquid saturatedliquiddensity rhosat",
     vapor_pressure="vaporpressure vapourpressure psat",
-    any="vle pxy txy ptxy tpxy pt saturation saturated",
-    unsupported="lle vlle llve llv liquidliquid threephase ucep lcep",
+    any="vle lv vl pxy txy ptxy tpxy pt saturation saturated",
+    unsupported="ll lle vlle llve llv liquidliquid threephase ucep lcep",
 )
 SUMMARIES = re.compile(
     r"(?:(?:sub|grand )?totals?|totale|sum|summe|somme|suma|soma|mean|average|avg|mittelwert|moyenne|media|"
@@ -136,5 +138,6 @@ def folded(text: str) -> str:
 
 def kind_of(text: str) -> str:
     """The kind of point that a cell names, "any" for any saturation point, "unsupported", or ""."""
-    words = re.sub(r"\b(?:points?|punto|ponto|de|di)\b|points?$|punkte?$", "", folded(clean(text)))
+    words = folded(clean(re.sub("→|->", " to ", text)))
+    words = re.sub(r"\b(?:points?|punto|ponto|de|di)\b|points?$|punkte?$", "", words)
     return _POINTS.get(words.replace(" ", ""), "")
