@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 import covolume as cv
@@ -40,3 +42,10 @@ def test_predict_gives_the_fits_interval(cli, tmp_path):
     expected = cv.load(out).predict(350.0, 30e6, level=0.8)
     assert [row[f"density{end}"] for end in ("", "_stderr", "_low", "_high")] == pytest.approx(expected)
     assert cli("predict", "-m", "pr", "-c", "cyclohexane", *state, "--interval").code == 2
+
+
+@pytest.mark.parametrize("option", ["--out", "--report"])
+def test_no_output_may_replace_a_pipe(cli, tmp_path, option):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    done = cli(*FIT, option, pipe)
+    assert (done.code, "no ordinary file" in done.err, pipe.is_fifo()) == (2, True, True)

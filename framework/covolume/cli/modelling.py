@@ -123,6 +123,9 @@ def check_writable(*paths: str | None) -> None:
     for path in filter(None, paths):
         if os.path.isdir(path):
             raise InputError(f"Cannot write {path}: it is a folder.")
+        # A new file takes the place of the old, which would destroy a device or a pipe.
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise InputError(f"Cannot write {path}: it is no ordinary file.")
         if not os.path.isdir(os.path.dirname(path) or "."):
             raise InputError(f"Cannot write {path}: its folder does not exist.")
 
