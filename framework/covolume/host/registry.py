@@ -39,6 +39,10 @@ class Registry:
         self._hidden: set[str] = set()
         self._loaded: dict[int, loader.Provided | PluginError] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        # Another process gets every choice, and imports the plugins itself.
+        return vars(self) | {"_loaded": {}}
+
     @classmethod
     def installed(cls, file: str | os.PathLike[str] | None = None) -> "Registry":
         """The installed plugins, changed as a user's registry file says."""

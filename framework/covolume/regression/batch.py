@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import sys
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -83,7 +84,8 @@ def run_batch(
     sources = _sources(files)
     journal = Journal(out)
     sources = [source for source in sources if not journal.owns(Path(source))]
-    marks = [_mark([model, bind.keywords, reading, settings, recipe.only_suitable]) for model in models]
+    shared = [covolume.__version__, _plugins_mark(), bind.keywords, reading, settings, recipe.only_suitable]
+    marks = [_mark([model, *shared]) for model in models]
     plan = [job for source in sources for job in _planned(source, models, marks)]
     plan = list({job.key: job for job in plan}.values())
     waiting = [job for job in plan if job.key not in journal]
@@ -173,13 +175,26 @@ def _mark(settings: Any) -> str:
         # Nothing tells whether an object's code is what it was, so its jobs always run again.
         return strict(value) if is_plain(value) else uuid.uuid4().hex
 
-    def source_of(target: Any) -> Any:
-        if not isinstance(target, Path):
-            return target if isinstance(target, str) else spelt(target)
-        return [spelt(str(file)) for file in (sorted(target.rglob("*.py")) if target.is_dir() else [target])]
+    return json.dumps(spelt(settings))
 
-    plugins = sorted([p.name, p.version, str(source_of(p.target))] for p in current_registry().plugins)
-    return json.dumps([covolume.__version__, plugins, spelt(settings)])
+
+def _plugins_mark() -> str:
+    """With the code of third parties, whose version stays the same while an author edits it."""
+    registry = current_registry()
+    plugins = [[p.name, p.version, None if p.declared else _code_of(p.target)] for p in registry.plugins]
+    return _mark([plugins, sorted(registry._preferred.items()), sorted(registry._hidden)])
+
+
+def _code_of(target: Any) -> Any:
+    """The Python files of a plugin's whole package."""
+    if isinstance(target, str):
+        # One that is absent failed on import, and so plays no part.
+        module = sys.modules.get(target.partition(":")[0].partition(".")[0])
+        places = getattr(module, "__path__", None) or filter(None, [getattr(module, "__file__", None)])
+        return [_code_of(Path(place).absolute()) for place in places]
+    if not isinstance(target, Path):
+        return target
+    return [str(file) for file in (sorted(target.rglob("*.py")) if target.is_dir() else [target])]
 
 
 @contextmanager

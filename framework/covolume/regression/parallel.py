@@ -138,8 +138,7 @@ class _Task:
 
     @staticmethod
     def of(function: Callable[[Any], Any]) -> "_Task":
-        own = current_registry()
-        return _Task(function, Registry(own.plugins, own._preferred), uuid.uuid4().hex, os.getpid())
+        return _Task(function, current_registry(), uuid.uuid4().hex, os.getpid())
 
     def __call__(self, index: int, item: Any) -> tuple[int, Any]:
         if os.name == "posix" and multiprocessing.current_process().name.startswith("Loky"):
