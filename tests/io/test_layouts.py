@@ -1,6 +1,7 @@
 """Every table here holds the same four densities of toluene, laid out another way."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import covolume as cv
@@ -68,6 +69,15 @@ LAYOUTS = {
     "",
     "grid with a units row": "p,298.15 K,323.15 K\nMPa,kg/m3,kg/m3\n1,862.9,839.5\n10,869.7,847.6\n",
     "grid in names": "p/MPa,ρ(298.15 K)/kg m-3,ρ(323.15 K)/kg m-3\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid with the axis named once": "ρ/(kg/m3)\np/MPa,T/K = 298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid beside another property": "p/MPa,ρ/kg m-3,,η/μPa·s,\n,298.15 K,323.15 K,298.15 K,323.15 K\n"
+    "1,862.9,839.5,556,423\n10,869.7,847.6,598,455\n",
+    "grid after another property": "p/MPa,u/m·s-1,,ρ/kg m-3,\n,298.15 K,323.15 K,298.15 K,323.15 K\n"
+    "1,1310,1205,862.9,839.5\n10,1352,1253,869.7,847.6\n",
+    "grid under a title of two properties": "Densities and viscosities\np/MPa,298.15 K,323.15 K\nρ/kg m-3\n"
+    "1,862.9,839.5\n10,869.7,847.6\n",
+    "measured beside literature": "This work,,,Assael 2001,,\nT/K,p/MPa,ρ/kg m-3,T/K,p/MPa,ρ/kg m-3\n"
+    + ROWS.replace("\n", ",300,5,864\n"),
     "one point a column": "T/K,298.15,298.15,323.15,323.15\np/MPa,1,10,1,10\n"
     "ρ/(kg/m3),862.9,869.7,839.5,847.6\n",
     "single spaces": "Density of toluene\nT [K] P [MPa] density [kg/m3]\n" + ROWS.replace(",", " "),
@@ -215,3 +225,28 @@ def test_densities_without_a_pressure_column(text, given, kind, P, read):
 def test_a_note_between_rows_draws_a_warning(read):
     with pytest.warns(cv.CovolumeWarning, match=r"row 4 \('Sample B'\) is passed over"):
         assert points(read(TIDY.replace("323.15,1,", "Sample B\n323.15,1,"))) == POINTS
+
+
+def test_a_pivot_table_is_a_grid():
+    frame = pd.DataFrame(POINTS, columns=["T/K", "p/Pa", "ρ"]).pivot(index="p/Pa", columns="T/K", values="ρ")
+    assert points(cv.read_data(frame, ["toluene"], units={"density": "kg/m3"})) == POINTS
+
+
+def test_a_grid_that_repeats_its_states_with_other_values_draws_a_warning(read):
+    text = "ρ/(kg/m3)\np/MPa,298.15 K,323.15 K,298.15 K,323.15 K\n"
+    text += "1,862.9,839.5,556,423\n10,869.7,847.6,598,455\n"
+    with pytest.warns(cv.CovolumeWarning, match="different densities at equal states.*ignore=NUMBER"):
+        read(text)
+    assert points(read(text, columns={"ignore": [4, 5]})) == POINTS
+
+
+def test_rows_of_a_grid_under_another_property_are_left_out(read):
+    text = "p/MPa,298.15 K,323.15 K\nρ/kg m-3\n1,862.9,839.5\nη/μPa·s\n1,556,423\n"
+    text += "ρ/kg m-3\n10,869.7,847.6\nVE/cm3·mol-1\n10,0.1,0.2\n"
+    with pytest.warns(cv.CovolumeWarning, match=r"row 5 \(another property\), and 1 more"):
+        assert points(read(text)) == POINTS
+
+
+def test_one_column_of_a_grid_can_be_ignored(read):
+    text = "ρ/(kg/m3)\np/MPa,298.15 K,310 K,323.15 K\n1,862.9,851,839.5\n10,869.7,859,847.6\n"
+    assert points(read(text, columns={"ignore": "310 K"})) == POINTS

@@ -95,6 +95,14 @@ def test_nested_blocks(read):
             [0.7, 0.2],
             [],
         ),
+        (",,Experimental,,PR EoS,\nT/K,x1,p/MPa,y1,p/MPa,y1\n344,0.2,5,0.99,5.2,0.98", "tie", [0.2], [0.99]),
+        (",,Calculated,,Cell 2,\nT/K,x1,p/MPa,y1,p/MPa,y1\n344,0.2,5.2,0.98,5,0.99", "tie", [0.2], [0.99]),
+        (
+            "Bubble points,,,Dew points,,\nx1,T/K,p/MPa,x1,T/K,p/MPa\n0.2,344,5,0.95,344,30",
+            "bubble dew",
+            [0.2],
+            [0.95],
+        ),
         ("x1,Tc/K,pc/MPa\n0.7,511,18", "critical", [0.7], []),
         ("Critical locus\nx1,T/K,p/MPa\n0.7,511,18", "critical", [0.7], []),
         ("kind,T/K,p/MPa,x1,y1\ncritical,511,18,,0.7", "critical", [0.7], [0.7]),
@@ -115,6 +123,20 @@ def test_a_title_does_not_give_every_row_one_of_its_several_kinds(read):
     with pytest.warns(cv.CovolumeWarning, match="several kinds"):
         data = read("Vapor-liquid equilibria and critical points\nT/K,p/MPa,x1\n344,5,0.2\n", PAIR)
     assert data.kinds == {"bubble"}
+
+
+def test_an_isotherm_under_a_remark_on_critical_properties_draws_a_warning(read):
+    text = "Critical properties are from Poling\nT/K,p/MPa,x1\n344,5,0.2\n344,9,0.3\n"
+    with pytest.warns(cv.CovolumeWarning, match="does not look like them"):
+        read(text, PAIR)
+    assert read(text, PAIR, given={"kind": "bubble"}).kinds == {"bubble"}
+
+
+def test_a_grid_with_a_composition_on_the_first_row_of_each_block(read):
+    text = "ρ/kg m-3\nx1,p/MPa,T/K,\n,,300,320\n0.1,10,720,705\n,20,728,714\n0.2,10,710,694\n,20,719,704\n"
+    frame = read(text, PAIR).frame.sort_values(["x_methane", "P", "T"])
+    assert frame["density"].tolist() == [720, 705, 728, 714, 710, 694, 719, 704]
+    assert frame["T"].tolist() == [300, 320] * 4
 
 
 def test_two_liquids_are_not_read_as_bubble_points(read):

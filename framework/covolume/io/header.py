@@ -1,7 +1,9 @@
 """Finds a table's header among the rows of text above its numbers."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import attrs
@@ -9,6 +11,7 @@ import attrs
 from covolume.io import vocabulary as words
 from covolume.io.captions import Setting, quantities_in, settings_in, split_setting
 from covolume.io.cells import DASHES, Row, cell_at, is_number, line_of
+from covolume.io.groups import is_other_property, label_over, under_labels
 from covolume.io.headings import (
     BY_UNIT,
     CONDITIONS,
@@ -49,6 +52,13 @@ class Header:
     def numeric_columns(self) -> tuple[int, ...]:
         return tuple(i for i, heading in enumerate(self.headings) if heading and heading.is_numeric)
 
+    @property
+    def last_before_grid(self) -> int:
+        """The last of the columns that say which state a grid's row is of."""
+        keys = {i: heading.key for i, heading in enumerate(self.headings) if heading and heading.is_numeric}
+        counts = Counter(keys.values())
+        return max(takewhile(lambda i: counts[keys[i]] == 1, keys), default=min(keys))
+
 
 def corner(cell: str) -> tuple[str, str] | None:
     """The quantities down and across that a cell such as "p/MPa \\ T/K" names."""
@@ -69,7 +79,7 @@ def with_axes(lines: Sequence[Line], known_axis: str) -> tuple[list[Line], str]:
     """Rewrites each row of bare numbers across a grid as settings, so that 298.15 is T/K = 298.15."""
     rewritten, axis = list(lines), ""
     for i in range(max(len(lines) - _REACH, 0), len(lines)):
-        row = lines[i].row
+        row, named = _named_once(lines[i].row)
         labels = [cell for cell in row if cell not in DASHES and not is_number(cell)]
         own = next((cell for cell in labels if corner(cell) or _condition(cell)), "")
         if sum(map(is_number, row)) < 2 or (labels and not own):
@@ -78,7 +88,9 @@ def with_axes(lines: Sequence[Line], known_axis: str) -> tuple[list[Line], str]:
         above = [(j, cell) for j, cell in above if _condition(cell) != _condition(own)]
         below = [cell for line in lines[i + 1 : i + 3] for cell in line.row if _condition(cell)]
         down = own
-        if pair := corner(own):
+        if named:
+            axis = named
+        elif pair := corner(own):
             down, axis = pair
         elif (own and any(_condition(cell) != _condition(own) for cell in below)) or (
             own and known_axis and _condition(own) == _condition(known_axis)
@@ -97,6 +109,15 @@ def with_axes(lines: Sequence[Line], known_axis: str) -> tuple[list[Line], str]:
             cells = (f"{axis} = {cell}" if is_number(cell) else down if cell == own else cell for cell in row)
             rewritten[i] = lines[i]._replace(row=tuple(cells))
     return [line for line in rewritten if any(line.row)], axis
+
+
+def _named_once(row: Row) -> tuple[Row, str]:
+    """Takes the name off the first of the numbers in T/K = 293.15, 298.15, 303.15."""
+    for column, cell in enumerate(row[:-1]):
+        name, _, number = map(str.strip, cell.partition("="))
+        if is_number(number) and _condition(name) and is_number(row[column + 1]):
+            return (*row[:column], number, *row[column + 1 :]), name
+    return row, ""
 
 
 def with_corner(line: Line, first: Row) -> Line:
@@ -184,9 +205,17 @@ def _compose(stack: Sequence[Line], lines: Sequence[Line], options: Options, axi
         texts.append(" ".join(cell for cell in cells if cell not in DASHES))
         headings.append(_mapped(column, [texts[-1], *cells], heading, options, stack))
     used = tuple(line.position for line in stack)
+    nearby = [line for line in lines[-_REACH:] if used[0] - 1 <= line.position <= used[-1] + 1]
+    for line in nearby:
+        if line.position < used[-1]:
+            headings = under_labels(headings, line.row)
     if any(heading and heading.is_numeric and heading.role in CONDITIONS for heading in headings):
         others = [line for line in lines[-_REACH:] if line.position not in used]
-        _add_grid_columns(texts, headings, settings, others, used[0])
+        across = _across(settings, others, used[0])
+        # A column that the user named, or asked to ignore, is no part of the grid.
+        told = set(map(comparable, options.columns))
+        across = [s for s in across if not told & column_names(s.column, texts[s.column : s.column + 1])]
+        _add_grid_columns(texts, headings, settings, across, others, nearby)
     return Header(tuple(texts), tuple(headings), tuple(settings), used, axis)
 
 
@@ -256,15 +285,25 @@ def _mapped(
     return own
 
 
-def _add_grid_columns(
-    texts: list[str], headings: list[Heading | None], settings: list[Setting], others: list[Line], top: int
-) -> None:
-    """A column with only a condition over it, such as 318.15 K, holds what the title or a neighbour names."""
+def _across(settings: list[Setting], others: list[Line], top: int) -> list[Setting]:
+    """The conditions over single columns, in the header or in a row beside it."""
     across = list(settings)
     for line in others:
-        found = settings_in(line.row)
-        if line.position >= top - 2 and len({setting.heading.key for setting in found}) < len(found):
+        found = settings_in(line.row) if line.position >= top - 2 else []
+        if len({setting.heading.key for setting in found}) < len(found):
             across += found
+    return across
+
+
+def _add_grid_columns(
+    texts: list[str],
+    headings: list[Heading | None],
+    settings: list[Setting],
+    across: list[Setting],
+    others: list[Line],
+    nearby: list[Line],
+) -> None:
+    """A column with only a condition over it, such as 318.15 K, holds what the title or a neighbour names."""
     numeric = [heading for heading in headings if heading and heading.is_numeric and heading.rank < BY_UNIT]
     keys = [heading.key for heading in numeric]
     value = next((heading for heading in numeric if heading.role == "density"), None)
@@ -280,6 +319,9 @@ def _add_grid_columns(
         headings += [None] * missing
         texts += [""] * missing
         own = headings[setting.column]
+        groups = (line.row for line in nearby if sum(map(bool, line.row)) > 1)
+        if not own and any(is_other_property(label_over(row, setting.column)) for row in groups):
+            continue
         if own and own.rank == BY_UNIT:
             headings[setting.column] = attrs.evolve(own, rank=PLAIN)
         elif not own and not (texts[setting.column] and setting not in settings):

@@ -146,7 +146,7 @@ class Layout:
         """Whether these numbers run across a grid, over an empty corner."""
         start = next(i for i, cell in enumerate(line.row) if cell)
         if self._table and self._table.header.axis and not self._pending:
-            return start > self._table.header.numeric_columns[0]
+            return start > self._table.header.last_before_grid
         if not self._pending or self._pending[-1].position != line.position - 1:
             return False
         above = self._pending[-1].row

@@ -61,6 +61,13 @@ def cannot_be_saturated(data: Dataset) -> bool:
     return bool(np.mean(by_temperature | by_pressure) > 0.7)
 
 
+def cannot_be_critical(data: Dataset) -> bool:
+    """A critical line seldom has two temperatures at one composition, or two pressures at one temperature."""
+    by_composition = _spread_at_equal(data.x, data.T) > 1.03
+    by_temperature = _spread_at_equal(data.T.round(1)[:, None], data.P) > 1.2
+    return bool(np.mean(by_composition | by_temperature) > 0.7)
+
+
 def repeats_disagree(data: Dataset) -> bool:
     """Whether equal states have densities so different that the rows are likely of several fluids."""
     if data.kinds != {"density"}:

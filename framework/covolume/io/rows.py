@@ -11,7 +11,8 @@ import pandas as pd
 from covolume.core.dataset import DENSITY_KINDS, Array
 from covolume.io.cells import excerpt, line_of
 from covolume.io.columns import Columns, Values, last_stated
-from covolume.io.headings import FRACTIONS, Heading, Key, label_of
+from covolume.io.groups import is_other_property
+from covolume.io.headings import FRACTIONS, Heading, Key, label_of, parse_heading
 from covolume.io.kinds import kinds_of, stated_kinds
 from covolume.io.layout import Unusable, place_in
 from covolume.io.numerals import not_a_number
@@ -31,6 +32,11 @@ class Rows:
     series: list[Series]
     left_out: list[LeftOut] = attrs.field(factory=list)
     lost: list[LeftOut] = attrs.field(factory=list)
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the series differ in one column only."""
+        return len({*self.series[0].columns.values()} - {*self.series[-1].columns.values()}) == 1
 
     def points(self) -> pd.DataFrame:
         frames = [self._points_of(one).assign(**{SERIES: number}) for number, one in enumerate(self.series)]
@@ -198,6 +204,7 @@ class Rows:
         keep, filled = kind != "unsupported", written & self._own_cells(series)
         for index in np.flatnonzero(~keep):
             self.lost.append(self._left_out(int(index), "a kind of point that is not supported"))
+        keep &= ~self._of_other_property
         for role, faulty in gaps.items():
             roles = FRACTIONS if role in FRACTIONS else (role,)
             columns = [column for key, column in series.columns.items() if key[0] in roles and not key[2]]
@@ -219,6 +226,19 @@ class Rows:
                     self.left_out.append(item._replace(text=""))
             keep &= ~faulty
         return keep
+
+    @cached_property
+    def _of_other_property(self) -> Mask:
+        """The rows of a grid that goes on, under a line such as η/mPa·s, with something else."""
+        other = np.full(len(self.columns.rows), False)
+        for block in self.columns.table.blocks if self.is_grid else ():
+            for label in (cell for line in block.captions for cell in line.row if cell):
+                if is_other_property(label) and (block.start or len(label.split()) < 4):
+                    other[block.start :] = True
+                elif (heading := parse_heading(label)) and heading.role == "density":
+                    other[block.start :] = False
+        self.lost += [self._left_out(int(index), "another property") for index in np.flatnonzero(other)]
+        return other
 
     def _own_cells(self, series: Series) -> Mask:
         """The rows with a number in a column that no other series shares."""

@@ -14,7 +14,8 @@ from covolume.host.components import find_component, position_of
 from covolume.io import vocabulary as words
 from covolume.io.captions import is_substance, kind_in, names_in, settings_in, substances_in
 from covolume.io.cells import DASHES, excerpt, is_number, line_of
-from covolume.io.headings import FRACTIONS
+from covolume.io.groups import is_other_property
+from covolume.io.headings import FRACTIONS, parse_heading
 from covolume.io.layout import Block, Unusable
 from covolume.io.points import SUM_TOLERANCE
 from covolume.io.rows import AT, SERIES, Rows
@@ -151,6 +152,12 @@ def _named_by(block: Block, rows: Rows, before: list[Names]) -> list[Names]:
     notes = [
         line for line in block.captions if not line_of(line.row).startswith("#") and not settings_in(line.row)
     ]
+    if rows.is_grid:
+        notes = [
+            line
+            for line in notes
+            if not (is_other_property(text := line_of(line.row)) or parse_heading(text))
+        ]
     if block.start and notes and not explained:
         text = line_of(notes[-1].row)
         place = f"{rows.columns.table.place(notes[-1].number)} ('{excerpt(text)}')"

@@ -9,14 +9,15 @@ import pandas as pd
 
 from covolume.core.dataset import Dataset
 from covolume.core.errors import InputError, warn
-from covolume.io.captions import kind_in, settings_in
+from covolume.io.captions import settings_in
 from covolume.io.cells import Sheet, excerpt, is_number, line_of
 from covolume.io.columns import Columns
 from covolume.io.header import column_names
 from covolume.io.headings import FRACTIONS, SI_UNITS, Heading, label_of
 from covolume.io.layout import Layout, Table, Unusable, place_in, transposed
+from covolume.io.meaning import check_meaning
 from covolume.io.options import Options, comparable
-from covolume.io.plausibility import cannot_be_saturated, doubts, repeats_disagree
+from covolume.io.plausibility import doubts
 from covolume.io.points import among, complete
 from covolume.io.record import Column, LeftOut, Reading
 from covolume.io.rows import AT, SERIES, Rows
@@ -196,46 +197,10 @@ def _dataset(system: System, rows: Rows) -> Dataset:
     )
     data = Dataset(tuple(component.name for component in system.components), frame, reading=reading)
     if measured:
-        _check_meaning(data, rows, reading, assumed=bool((points["kind"] == "").all()))
+        check_meaning(data, rows, assumed=bool((points["kind"] == "").all()))
     for doubt in doubts(data, system.components):
         warn(f"{table.place()}: {doubt}")
     return data
-
-
-def _check_meaning(data: Dataset, rows: Rows, reading: Reading, assumed: bool) -> None:
-    """T and P alone are saturation points, but not if the density was only overlooked."""
-    table = rows.columns.table
-    told = rows.columns.options.kind or rows.columns.column_of("kind") is not None
-    unread = [
-        i
-        for i, column in enumerate(reading.columns[: len(table.header.texts)])
-        if column.meaning == "not used"
-    ]
-    numeric = [i for i in unread if any(is_number(row[i]) for row in rows.columns.rows[:20])]
-    names = ", ".join(table.column_label(i) for i in numeric[:10])
-    if assumed and data.kinds <= {"vapor-pressure", "bubble"} and not rows.series[0].has("y", "density"):
-        kind = min(data.kinds)
-        advice = f"Name the densities with --column density=HEADER, or confirm with --given kind={kind}."
-        if cannot_be_saturated(data) or (numeric and kind == "vapor-pressure"):
-            others = f" Not understood: {names}." if numeric else ""
-            raise Unusable(
-                f"{table.place()} has no density, and does not look like {kind} points.{others} {advice}"
-            )
-        if numeric:
-            warn(f"{table.place()} is read as bubble points, without its columns {names}. {advice}")
-    titled = {kind_in(line_of(line.row)) for block in table.blocks[:20] for line in block.captions[-20:]}
-    if "saturated" in titled and data.kinds == {"density"} and not told and not cannot_be_saturated(data):
-        warn(
-            f"{table.place()} speaks of saturation, and is read as densities of one phase at the stated "
-            "pressures. Say which it holds, with --given kind=saturated-density or --given kind=density."
-        )
-    if unread and not rows.columns.options.filters and len(data) <= 200_000 and repeats_disagree(data):
-        example = table.header.texts[unread[0]] or unread[0] + 1
-        warn(
-            f"{table.place()} has quite different densities at equal states. If its rows are of several "
-            "fluids, "
-            f'take one, as in --pick "{excerpt(str(example))}={excerpt(rows.columns.rows[0][unread[0]])}".'
-        )
 
 
 def _described(rows: Rows, system: System) -> tuple[Column, ...]:

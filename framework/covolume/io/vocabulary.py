@@ -47,9 +47,12 @@ NEUTRAL = _words(
     "medida medido misurata out abs absolute absolut absolue absoluta assoluta mass molar amount value "
     "values point of the in de di du del total phase fluid mixture mix 90 its90"
 )
-DERIVED = _words(
+CALCULATED = _words(
     "calc cal calcd calculated calculee calculada calcolata berechnet model modelled fit fitted pred "
-    "predicted eos pr srk saft tait refprop coolprop lit literature ref reference dev deviation diff "
+    "predicted eos pr srk saft tait refprop coolprop lit literature"
+)
+DERIVED = CALCULATED | _words(
+    "ref reference dev deviation diff "
     "difference delta δ residual resid aad ard excess e ex partial apparent reduced r ambient room "
     "atmospheric barometric set setpoint nominal target drop range min max allowance tolerance calibration"
 )

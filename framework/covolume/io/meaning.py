@@ -1,0 +1,69 @@
+"""Checks that what a table was read as agrees with its numbers, its titles and its footnotes."""
+
+from collections.abc import Iterator
+
+from covolume.core.dataset import Dataset
+from covolume.core.errors import warn
+from covolume.io.captions import kind_in
+from covolume.io.cells import excerpt, is_number, line_of
+from covolume.io.layout import Unusable
+from covolume.io.plausibility import cannot_be_critical, cannot_be_saturated, repeats_disagree
+from covolume.io.rows import Rows
+
+
+def check_meaning(data: Dataset, rows: Rows, assumed: bool) -> None:
+    """`assumed` says that nothing but the columns shows the kind of the points."""
+    table = rows.columns.table
+    described = data.reading.columns[: len(table.header.texts)]
+    unread = [i for i, column in enumerate(described) if column.meaning == "not used"]
+    if assumed and data.kinds <= {"vapor-pressure", "bubble"} and not rows.series[0].has("y", "density"):
+        _check_no_density(data, rows, unread)
+    for doubt in (*_doubts_of_kind(data, rows), *_doubts_of_repeats(data, rows, unread)):
+        warn(f"{table.place()} {doubt}")
+
+
+def _check_no_density(data: Dataset, rows: Rows, unread: list[int]) -> None:
+    """T and P alone are saturation points, but not if the density was only overlooked."""
+    table, kind = rows.columns.table, min(data.kinds)
+    numeric = [i for i in unread if any(is_number(row[i]) for row in rows.columns.rows[:20])]
+    names = ", ".join(table.column_label(i) for i in numeric[:10])
+    advice = f"Name the densities with --column density=HEADER, or confirm with --given kind={kind}."
+    if cannot_be_saturated(data) or (numeric and kind == "vapor-pressure"):
+        others = f" Not understood: {names}." if numeric else ""
+        raise Unusable(
+            f"{table.place()} has no density, and does not look like {kind} points.{others} {advice}"
+        )
+    if numeric:
+        warn(f"{table.place()} is read as bubble points, without its columns {names}. {advice}")
+
+
+def _doubts_of_kind(data: Dataset, rows: Rows) -> Iterator[str]:
+    if rows.columns.options.kind or rows.columns.column_of("kind") is not None:
+        return
+    blocks = rows.columns.table.blocks[:20]
+    titled = {kind_in(line_of(line.row)) for block in blocks for line in block.captions[-20:]}
+    if "saturated" in titled and data.kinds == {"density"} and not cannot_be_saturated(data):
+        yield (
+            "speaks of saturation, and is read as densities of one phase at the stated pressures. "
+            "Say which it holds, with --given kind=saturated-density or --given kind=density."
+        )
+    if "critical" in titled and data.kinds == {"critical"} and cannot_be_critical(data):
+        yield (
+            "speaks of critical points, and is read as such, but does not look like them. "
+            "Say what it holds, as in --given kind=bubble or --given kind=critical."
+        )
+
+
+def _doubts_of_repeats(data: Dataset, rows: Rows, unread: list[int]) -> Iterator[str]:
+    columns = rows.columns
+    assembled = len(rows.series) > 1 or len(columns.table.blocks) > 1
+    if not (unread or assembled) or columns.options.filters or len(data) > 200_000:
+        return
+    if not repeats_disagree(data):
+        return
+    advice = "Leave out what does not belong, with --pick rows=FIRST-LAST or --column ignore=NUMBER"
+    if unread and len(rows.series) == 1:
+        header, cell = columns.table.header.texts[unread[0]], columns.rows[0][unread[0]]
+        example = f"{excerpt(header) or unread[0] + 1}={excerpt(cell)}"
+        advice = f'If its rows are of several fluids, take one, as in --pick "{example}"'
+    yield f"has quite different densities at equal states. {advice}."
