@@ -20,6 +20,15 @@ FAULTS = {
     "instance": (HOOK + "covolume_models(): return {'m': cv.HelmholtzModel()}", "classes or functions"),
     "class": (HOOK + "covolume_models(): return {'m': cv.Objective}", "must subclass HelmholtzModel"),
     "function": (HOOK + "covolume_models(): return {'m': lambda: 42}", "not a HelmholtzModel"),
+    "no comma": (
+        HOOK
+        + "covolume_models(): return {'m': M}\nclass M(cv.HelmholtzModel): parameters = (cv.Parameter('a'))",
+        "`parameters` as a list of Parameter",
+    ),
+    "one kind": (
+        HOOK + "covolume_objectives(): return {'o': O}\nclass O(cv.Objective): kinds = 'density'",
+        "`kinds` as a list of str",
+    ),
     "interface": ("COVOLUME_INTERFACE = 99", "needs plugin interface 99"),
     "empty": ("", "registers nothing"),
 }
@@ -35,6 +44,41 @@ def test_a_fault_is_listed_and_everything_else_works(install, liquid, cli, sourc
     assert (listed.code, fault["distribution"], fault["version"]) == (0, "broken", "1.2")
     assert message in fault["error"]
     assert "Warning" in listed.err
+
+
+@pytest.mark.parametrize(
+    ("method", "message"),
+    [
+        ("starts(self, data, p): return {'rho': 700}", "must yield dicts"),
+        ("starts(self, data, p): yield {'rho': [1, 2, 3]}", "start for 'rho'"),
+        ("check_components(self, components): 1 / 0", "ZeroDivisionError"),
+        ("options_from(self, data): 1 / 0", "ZeroDivisionError"),
+    ],
+)
+def test_a_faulty_method_stops_no_comparison_and_no_batch(install, liquid, tmp_path, method, message):
+    data = cv.read_data("amorim2007", ["cyclohexane"])
+    source = liquid("faulty").replace("    def density", f"    def {method}\n\n    def density")
+    install("broken", source)
+    installed = install("sound", liquid())
+    kept = [plugin for plugin in installed.plugins if "model" not in dict(plugin.declared or ())]
+    with cv.Registry(kept).active(), pytest.warns(cv.CovolumeWarning):
+        sound, faulty = cv.compare(data)
+        summary = cv.batch("amorim2007", out=tmp_path / "out", reading={"components": ["cyclohexane"]})
+    assert sound.fit.value == pytest.approx(data.density.std())
+    assert message in faulty.error
+    assert summary["status"].tolist() == ["failed", "ok"]
+
+
+def test_a_jacobian_of_the_wrong_shape_is_blamed_on_its_objective():
+    class FreeColumnsOnly(cv.Objective):
+        kinds = frozenset({"density"})
+
+        def residuals(self, system, data, jacobian):
+            found = system.density(data.T, data.P)
+            return cv.Residuals(found - data.density, jacobian=[[1.0] * 6] * len(data))
+
+    with pytest.raises(cv.PluginError, match=r"'FreeColumnsOnly' .* \(54, 7\) and not \(54, 6\)"):
+        cv.fit("tait", cv.read_data("amorim2007", ["cyclohexane"]), objective=FreeColumnsOnly)
 
 
 def test_unreadable_entry_points_stay_with_their_package(install):

@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -131,6 +131,22 @@ def _check_factory(kind: str, name: Any, factory: Any) -> None:
     expected = interface_of(kind)
     if isinstance(factory, type) and expected and not issubclass(factory, expected):
         raise PluginError(f"the {kind} '{name}' must subclass {' or '.join(c.__name__ for c in expected)}")
+
+
+def check_members(made: Any, subject: str) -> None:
+    """Catch one item where several belong, as when a tuple of one lacks its comma."""
+    from covolume.core.parameter import Parameter, Tie
+
+    for member, item in (("parameters", Parameter), ("ties", Tie), ("kinds", str)):
+        items = getattr(made, member, ())
+        if (
+            isinstance(items, str)
+            or not isinstance(items, Collection)
+            or not all(isinstance(each, item) for each in items)
+        ):
+            raise PluginError(
+                f"{subject} must give its `{member}` as a list of {item.__name__}, not as {items!r:.80}."
+            )
 
 
 def interface_of(kind: str) -> tuple[type, ...]:

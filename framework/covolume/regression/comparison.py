@@ -9,7 +9,7 @@ import attrs
 import pandas as pd
 
 from covolume.core.dataset import DENSITY_KINDS, Dataset
-from covolume.core.errors import CovolumeError, InputError, progress, warn
+from covolume.core.errors import CovolumeError, InputError, blaming, progress, warn
 from covolume.host.registry import current_registry
 from covolume.io.strict_json import strict
 from covolume.properties.binding import label_of
@@ -170,7 +170,8 @@ def _ranked(model: Any, datasets: list[Dataset], objective: Any, by: str | bool)
     if sum(map(len, datasets)) > 2000 or not all(data.kinds <= DENSITY_KINDS for data in datasets):
         progress(f"Fitting {name}")
     try:
-        result = fitting.fit_or_score(model, datasets, objective=objective, constants=False)
+        with blaming(f"The model '{name}' fails with"):
+            result = fitting.fit_or_score(model, datasets, objective=objective, constants=False)
     except CovolumeError as error:
         return Ranked(name, error=str(error))
     return Ranked(name, result, aicc(result), by=by)

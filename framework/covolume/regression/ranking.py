@@ -21,8 +21,8 @@ def suits(name: str, datasets: Sequence[Dataset]) -> bool:
         return True  # Its row will show the fault.
     try:
         model.check_components([find_component(component) for component in components_of(datasets)])
-    except InputError:
-        return False
+    except Exception as error:
+        return not isinstance(error, InputError)  # A refusal, or else a fault that its row will show.
     return isinstance(model, HelmholtzModel) or all(data.kinds <= DENSITY_KINDS for data in datasets)
 
 

@@ -137,6 +137,12 @@ class Scorer:
             raise PluginError(
                 f"The objective '{name}' gave a residual that is not finite, instead of a penalty."
             )
+        shape = len(result.values), len(part.subset.sources)
+        if jacobian and result.jacobian is not None and np.shape(result.jacobian) != shape:
+            raise PluginError(
+                f"The objective '{name}' must give a Jacobian with a column for each of system.parameters, "
+                f"of shape {shape} and not {np.shape(result.jacobian)}."
+            )
         return result
 
     def totals(self, evaluation: Evaluation) -> Array:

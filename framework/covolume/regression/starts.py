@@ -69,7 +69,12 @@ def _proposals(scorer: Scorer, parameters: Parameters) -> list[Mapping[str, Any]
     system = scorer.system
     data = sample(merged(scorer.datasets, system.components), _SAMPLE_SIZE)
     with blaming(f"The starts of '{system.name}' fail with"), np.errstate(all="ignore"):
-        return list(system.model.starts(data, parameters.as_arrays()))
+        proposals = list(system.model.starts(data, parameters.as_arrays()))
+    if not all(isinstance(proposal, Mapping) for proposal in proposals):
+        raise PluginError(
+            f"The starts of '{system.name}' must yield dicts by base name, or return a list of them."
+        )
+    return proposals
 
 
 def _applied(parameters: Parameters, proposal: Mapping[str, Any], free: Iterable[int]) -> Parameters:
@@ -80,9 +85,9 @@ def _applied(parameters: Parameters, proposal: Mapping[str, Any], free: Iterable
         if base not in layout.positions:
             raise PluginError(f"A model proposes a start for '{base}', which it does not declare.")
         positions = layout.positions[base]
-        for position, value in zip(
-            positions.flat, np.broadcast_to(values, positions.shape).flat, strict=True
-        ):
+        with blaming(f"A model's start for '{base}' is not numbers in the shape {positions.shape}:"):
+            numbers = np.broadcast_to(np.asarray(values, dtype=float), positions.shape)
+        for position, value in zip(positions.flat, numbers.flat, strict=True):
             parameter = layout.slots[position].parameter
             is_open = np.isnan(parameters.vector[position]) and parameter.role == "fixed"
             if position >= 0 and np.isfinite(value) and (position in free or is_open):
