@@ -81,6 +81,8 @@ LAYOUTS = {
     "one point a column": "T/K,298.15,298.15,323.15,323.15\np/MPa,1,10,1,10\n"
     "ρ/(kg/m3),862.9,869.7,839.5,847.6\n",
     "single spaces": "Density of toluene\nT [K] P [MPa] density [kg/m3]\n" + ROWS.replace(",", " "),
+    "a title that names the columns": "Table 2. Densities ρ of Toluene at Temperature T and Pressure p\n"
+    "p/MPa ρ/kg·m−3 p/MPa ρ/kg·m−3\nT = 298.15 K T = 323.15 K\n1 862.9 1 839.5\n10 869.7 10 847.6\n",
     "spaces and commas": "T / K   p / MPa   ρ / kg m-3\n" + ROWS.replace(",", "   ").replace(".", ","),
     "spaces and a units row": "T p rho\nK MPa kg/m3\n" + ROWS.replace(",", " "),
     "doubled tabs": "Temperature/K|p/MPa|ρ/kg m-3\n" + ROWS.replace(",", "||"),
@@ -250,3 +252,11 @@ def test_rows_of_a_grid_under_another_property_are_left_out(read):
 def test_one_column_of_a_grid_can_be_ignored(read):
     text = "ρ/(kg/m3)\np/MPa,298.15 K,310 K,323.15 K\n1,862.9,851,839.5\n10,869.7,859,847.6\n"
     assert points(read(text, columns={"ignore": "310 K"})) == POINTS
+
+
+def test_a_sheet_may_be_named_after_its_substance_and_temperature(tmp_path):
+    with pd.ExcelWriter(tmp_path / "run.xlsx") as book:
+        for name, density in (("toluene 298.15K", 862.9), ("heptane_50C", 659.1)):
+            pd.DataFrame({"p/MPa": [1], "ρ/kg m-3": [density]}).to_excel(book, sheet_name=name, index=False)
+    found = [(data.components, points(data)) for data in cv.read_datasets(tmp_path / "run.xlsx")]
+    assert found == [(("toluene",), POINTS[:1]), (("n-heptane",), [(323.15, 1e6, 659.1)])]

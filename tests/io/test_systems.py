@@ -49,6 +49,36 @@ def test_a_title_numbers_the_components_whatever_order_the_user_gives(read):
     assert read(text, ["decane"]).density.tolist() == [740]
 
 
+@pytest.mark.parametrize(
+    "title", ["{x methane + (1 − x) decane}", "{(1 − x)decane + x methane}", "(1 - x) decane + x methane"]
+)
+def test_a_title_says_whose_fraction_x_is(title, read):
+    data = read(f"Densities of {title} at p = 20 MPa\nT/K,x,ρ/kg m-3\n300,0.25,700\n", None)
+    assert data.frame[["P", "x_methane"]].values.tolist() == [[20e6, 0.25]]
+
+
+@pytest.mark.parametrize("share", ["wt%", "mass %", "wt.%", "% w/w"])
+def test_a_block_may_state_its_composition_by_mass(share, read):
+    data = read(f"T/K,p/MPa,ρ/kg m-3\nx1 = {100 * BY_MASS} {share}\n300,20,700\n", PAIR)
+    assert_allclose(data.x, [[0.25, 0.75]], rtol=1e-9)
+
+
+def test_a_pure_fluid_does_not_take_the_composition_of_the_block_above(read):
+    text = "methane + decane\nT/K,p/MPa,ρ/kg m-3\nx1 = 0.25\n300,20,700\npure decane\n300,20,740\n"
+    with pytest.raises(cv.InputError, match="row 5 names one substance among blocks of a mixture"):
+        read(text, None)
+
+
+def test_a_footnote_that_contradicts_the_headers_draws_a_warning(read):
+    text = f"T/K,p/bar,x1,ρ/kg m-3\n300,200,{BY_MASS},700\n"
+    with pytest.warns(cv.CovolumeWarning, match="--unit x=mass"):
+        read(text + "x1 is the mass fraction of methane\n", PAIR)
+    data = read(text + "x1 is the mass fraction of methane\n", PAIR, units={"x": "mass"})
+    assert_allclose(data.x, [[0.25, 0.75]], rtol=1e-9)
+    with pytest.warns(cv.CovolumeWarning, match="--unit P=barg"):
+        read(text + "All pressures are gauge pressures\n", PAIR)
+
+
 def test_a_third_name_takes_the_rest(read):
     data = read("T/K,p/MPa,x1,x2,ρ/kg m-3\n300,20,0.2,0.3,600\n", ["C1", "C3", "C10"])
     assert_allclose(data.x, [[0.2, 0.3, 0.5]])

@@ -12,6 +12,7 @@ from covolume.io.units import si_unit
 
 _ONLY_NUMBERS = re.compile(r"[-+\d.,eE\s]*")
 _WORD_AND_NUMBERS = re.compile(r"\s*[A-Za-z][\w-]*(?:\s+[-+.]?\d[-+\d.,eE]*){2,}\s*")
+_LINKING_WORD = re.compile(r"^Table\b|\s(?:of|at|and|the|for|from|with|as|are|is)(?=\s)", re.IGNORECASE)
 _STARTS_AS_NUMBER = re.compile(rf"{NUMBER}(?:$|[ (±])")
 
 
@@ -92,7 +93,8 @@ def _cut(line: str) -> Row:
     if _ONLY_NUMBERS.fullmatch(line) or _WORD_AND_NUMBERS.fullmatch(line):
         return tuple(line.split())
     cells = tuple(piece.text for piece in _pieces(line))
-    sentence = "  " not in line.strip() and not _is_header(cells) and not _mostly_numbers(cells)
+    prose = len(_LINKING_WORD.findall(line[:400])) > 2 or not _is_header(cells)
+    sentence = "  " not in line.strip() and prose and not _mostly_numbers(cells)
     commented = re.match(r"\s*(?:#|//|!|%)", line) and not _is_header(cells)
     return (line.strip(),) if sentence or commented else cells
 

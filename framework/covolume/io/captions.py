@@ -50,6 +50,7 @@ _OF = r"\b(?:of|for|von|de|do|da|del|du|di)\b"
 _LEAD = re.compile(
     rf".*(?:{_OF}|\b(?:system|mixtures?|binary|ternary|pure)\b|:|\. )\s*(?:the |pure |liquid )*", re.I
 )
+_SHARE = re.compile(r"^(?:\(1 ?- ?[xw]\d?\) ?|[xw]\d? )")
 _TAIL = re.compile(
     r"(?:\s(?:at|from|as|in|between|under|with|measured|bei|system|mixtures?|binary|densit\w+|data|vle)\b|"
     r"[,;:.](?:\s|$)|\s[(\[]\D|\s-\s).*",
@@ -73,6 +74,12 @@ def settings_in(row: Row, number: int = 0) -> list[Setting]:
     return [attrs.evolve(setting, column=column, row=number) for column, setting in found]
 
 
+def parts_of_name(name: str) -> Row:
+    """A sheet's name such as toluene_298.15K, cut before the number that ends it."""
+    match = re.fullmatch(rf"([^=]*[^\W_]{{2}})[ _,]+({NUMBER} ?°?[A-Za-z]+)", name)
+    return match.groups() if match and _scan(match[2]) and not _scan(name) else (name,)
+
+
 @lru_cache(maxsize=4096)
 def _scan(cell: str) -> tuple[Setting, ...]:
     text = words.clean(cell[:400])
@@ -90,9 +97,12 @@ def _equations(text: str) -> Iterator[Setting]:
     for sign in re.finditer("[=:≈]", text):
         before = re.split(r"[=:;]|, |\((?![^(]*\))", text[: sign.start()])[-1].split()
         candidates = [(n, parse_heading(" ".join(before[-n:]))) for n in range(min(len(before), 4), 0, -1)]
-        count, heading = next(((n, h) for n, h in candidates if h and h.rank <= INDIRECT), (0, None))
-        if heading and heading.component and count > 2 and not re.search("(?i)frac|%", " ".join(before)):
-            continue
+        # A long run of words is a fraction's name only if it says so.
+        worded = re.search("(?i)frac|%", " ".join(before))
+        fit = (
+            (n, h) for n, h in candidates if h and h.rank <= INDIRECT and (n < 3 or worded or not h.component)
+        )
+        count, heading = next(fit, (0, None))
         lead = " ".join(before[:-count])
         if not heading or heading.role not in CONDITIONS or heading.uncertainty or heading.kind:
             continue
@@ -104,7 +114,8 @@ def _equations(text: str) -> Iterator[Setting]:
             unit or not text[value.end() - 1 : value.end() + 1].isalnum() or value.end() == len(text)
         ):
             if not _RANGE_AFTER.match(text, end):
-                yield Setting(attrs.evolve(heading, unit=unit or heading.unit), value[1])
+                by_mass = heading.by_mass or bool(re.match(words.MASS_FRACTION, text[value.end() :], re.I))
+                yield Setting(attrs.evolve(heading, unit=unit or heading.unit, by_mass=by_mass), value[1])
         elif sign[0] == "=" and not lead:
             # A mistyped value has to fail where it is used, not leave the last one in force.
             yield Setting(heading, text[sign.end() :].strip() or "?")
@@ -122,7 +133,7 @@ def _bare_values(text: str) -> Iterator[Setting]:
 def _unit_at(text: str, start: int, heading: Heading | None) -> tuple[str, int]:
     """The unit that starts here, and where it ends."""
     if heading and heading.role in FRACTIONS:
-        percent = re.match(r"(?:mol ?|wt ?|mass ?)?%", text[start:])
+        percent = re.match(r"(?i:mole?|wt\.?|weight|mass)? ?%", text[start:])
         return ("%", start + percent.end()) if percent else ("", start)
     for pattern in (r"[^\s,;]+ ?\(\w+\)", r"[^\s,;)]+ [^\s,;)]+", r"[^\s,;)]+"):
         match = re.match(pattern, text[start:])
@@ -204,7 +215,9 @@ def substances_in(caption: str) -> tuple[str, ...]:
     if " + " in text or re.search(r"\w\+\w", text):
         first, *others = text.split("+")
         names = (_bare(first), *(_TAIL.sub("", name).strip() for name in others))
-        names = tuple(re.sub(r"^\(?(?:1 ?- ?)?[xw]\d?\)? ", "", _balanced(name)) for name in names)
+        # In (1 - x) water + x ethanol, the column x is of the second name.
+        names = names[::-1] if re.match(r"[xw]1? ", names[-1]) and len(names) == 2 else names
+        names = tuple(_SHARE.sub("", _balanced(name)) for name in names)
         return names if all(names) and any(map(is_substance, names)) else ()
     if stated := re.fullmatch(r"(\w+) ?[:=] ?(.+)", text):
         label = parse_heading(stated[1])

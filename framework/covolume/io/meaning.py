@@ -1,14 +1,18 @@
 """Checks that what a table was read as agrees with its numbers, its titles and its footnotes."""
 
+import re
 from collections.abc import Iterator
 
 from covolume.core.dataset import Dataset
 from covolume.core.errors import warn
+from covolume.io import vocabulary as words
 from covolume.io.captions import kind_in
 from covolume.io.cells import excerpt, is_number, line_of
+from covolume.io.headings import FRACTIONS
 from covolume.io.layout import Unusable
 from covolume.io.plausibility import cannot_be_critical, cannot_be_saturated, repeats_disagree
 from covolume.io.rows import Rows
+from covolume.io.units import parse_unit
 
 
 def check_meaning(data: Dataset, rows: Rows, assumed: bool) -> None:
@@ -18,7 +22,11 @@ def check_meaning(data: Dataset, rows: Rows, assumed: bool) -> None:
     unread = [i for i, column in enumerate(described) if column.meaning == "not used"]
     if assumed and data.kinds <= {"vapor-pressure", "bubble"} and not rows.series[0].has("y", "density"):
         _check_no_density(data, rows, unread)
-    for doubt in (*_doubts_of_kind(data, rows), *_doubts_of_repeats(data, rows, unread)):
+    for doubt in (
+        *_doubts_of_kind(data, rows),
+        *_doubts_of_basis(rows),
+        *_doubts_of_repeats(data, rows, unread),
+    ):
         warn(f"{table.place()} {doubt}")
 
 
@@ -52,6 +60,25 @@ def _doubts_of_kind(data: Dataset, rows: Rows) -> Iterator[str]:
             "speaks of critical points, and is read as such, but does not look like them. "
             "Say what it holds, as in --given kind=bubble or --given kind=critical."
         )
+
+
+def _doubts_of_basis(rows: Rows) -> Iterator[str]:
+    """A title or a footnote may say what a header leaves out."""
+    columns = rows.columns
+    text = " ".join(line[:400] for line in (*columns.table.title_lines, *columns.table.footnotes[:10]))
+    used = [columns.headings[column] for key, column in rows.series[0].columns.items() if not key[2]]
+    unsettled = [heading for heading in used if not columns.options.unit_for(heading, "")]
+    units = [parse_unit(heading.unit) for heading in unsettled if heading.role == "P" and not heading.gauge]
+    absolute = any(unit and not unit.offset for unit in units)
+    if absolute and re.search(r"(?i)gau?ge pressures?\b|pressures? (?:is|are) gau?ge", text):
+        yield "speaks of gauge pressures, and is read with absolute ones. Say which, as in --unit P=barg."
+    by_mole = any(heading.role in FRACTIONS and not heading.by_mass for heading in unsettled)
+    if (
+        by_mole
+        and re.search(words.MASS_FRACTION, text, re.I)
+        and not re.search(rf"{words.MOLE_FRACTION}|purit", text, re.I)
+    ):
+        yield "speaks of mass fractions, and is read with mole fractions. Say --unit x=mass or --unit x=mole."
 
 
 def _doubts_of_repeats(data: Dataset, rows: Rows, unread: list[int]) -> Iterator[str]:

@@ -12,7 +12,7 @@ from covolume.core.component import Component
 from covolume.core.errors import InputError, warn
 from covolume.host.components import find_component, position_of
 from covolume.io import vocabulary as words
-from covolume.io.captions import is_substance, kind_in, names_in, settings_in, substances_in
+from covolume.io.captions import is_substance, kind_in, names_in, parts_of_name, settings_in, substances_in
 from covolume.io.cells import DASHES, excerpt, is_number, line_of
 from covolume.io.groups import is_other_property
 from covolume.io.headings import FRACTIONS, parse_heading
@@ -125,7 +125,9 @@ def _names_in_captions(rows: Rows, points: pd.DataFrame, inherited: Names) -> di
     default_name = re.fullmatch(r"[^\W\d]*\s?\d*", table.sheet.name) and re.search(
         r"(?i)^$|^[^\W\d]{4,}\s?\d+$", table.sheet.name
     )
-    current = [inherited or (() if default_name else substances_in(table.sheet.name))] * len(rows.series)
+    current = [
+        inherited or (() if default_name else substances_in(parts_of_name(table.sheet.name)[0]))
+    ] * len(rows.series)
     codes: dict[Names, int] = {}
     by_block = []
     for block in table.blocks:
@@ -145,6 +147,11 @@ def _named_by(block: Block, rows: Rows, before: list[Names]) -> list[Names]:
         if names := substances_in(line_of(line.row)) or (
             len(cells) == 2 and substances_in(": ".join(cells).replace("::", ":"))
         ):
+            if len(names) == 1 < len(before[0]) and _keeps_composition(block, rows):
+                raise InputError(
+                    f"{rows.columns.table.place(line.number)} names one substance among blocks of a mixture. "
+                    "Write its composition as for the other blocks, like x1 = 1."
+                )
             return [tuple(map(_spelling, names))] * len(before)
     explained = block.settings or any(
         kind_in(line_of(line.row)) not in ("", "any") for line in block.captions
@@ -171,6 +178,12 @@ def _named_by(block: Block, rows: Rows, before: list[Names]) -> list[Names]:
             "them, say --pick rows=FIRST-LAST."
         )
     return before
+
+
+def _keeps_composition(block: Block, rows: Rows) -> bool:
+    """Whether the composition that an earlier block stated would go on into this one."""
+    stated = any(setting.heading.role in FRACTIONS for setting in block.settings)
+    return bool(block.start) and not stated and any(key[0] in FRACTIONS for key in rows.series[0].conditions)
 
 
 def _in_blocks(rows: Rows) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from covolume.core.dataset import Dataset
 from covolume.core.errors import InputError, warn
-from covolume.io.captions import settings_in
+from covolume.io.captions import parts_of_name, settings_in
 from covolume.io.cells import Sheet, excerpt, is_number, line_of
 from covolume.io.columns import Columns
 from covolume.io.header import column_names
@@ -94,7 +94,9 @@ def _scan(sheet: Sheet, file: str, options: Options) -> Layout:
     # A sheet called "298.15 K" states a condition, unless its cells do.
     for table in layout.tables:
         first = table.blocks[0]
-        table.blocks[0] = attrs.evolve(first, settings=(*settings_in((sheet.name,)), *first.settings))
+        table.blocks[0] = attrs.evolve(
+            first, settings=(*settings_in(parts_of_name(sheet.name)[-1:]), *first.settings)
+        )
     return layout
 
 
