@@ -146,3 +146,10 @@ def test_a_fit_records_its_packages_and_says_what_to_install(install, liquid, tm
     with before.active(), pytest.raises(cv.PluginError, match=r"install .*covolume-liquid") as raised:
         cv.load(tmp_path / "fit.json")
     assert "1.2" in str(raised.value)
+
+
+def test_a_member_of_another_interface_is_free_for_any_use():
+    class Mine(cv.VolumetricModel):
+        kinds = "of oil"
+
+    assert cv.create("model", Mine).kinds == "of oil"

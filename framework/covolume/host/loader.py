@@ -133,12 +133,17 @@ def _check_factory(kind: str, name: Any, factory: Any) -> None:
         raise PluginError(f"the {kind} '{name}' must subclass {' or '.join(c.__name__ for c in expected)}")
 
 
-def check_members(made: Any, subject: str) -> None:
+def check_members(kind: str, made: Any, subject: str) -> None:
     """Catch one item where several belong, as when a tuple of one lacks its comma."""
     from covolume.core.parameter import Parameter, Tie
 
-    for member, item in (("parameters", Parameter), ("ties", Tie), ("kinds", str)):
-        items = getattr(made, member, ())
+    members: dict[str, dict[str, type]] = {
+        "model": {"parameters": Parameter, "ties": Tie},
+        "mixing-rule": {"parameters": Parameter},
+        "objective": {"kinds": str},
+    }
+    for member, item in members.get(kind, {}).items():
+        items = getattr(made, member)
         if (
             isinstance(items, str)
             or not isinstance(items, Collection)

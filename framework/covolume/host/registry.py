@@ -214,9 +214,8 @@ def create(kind: str, name: Any, /, *arguments: Any, **options: Any) -> Any:
     if expected and not isinstance(made, expected):
         wanted = " or ".join(interface.__name__ for interface in expected)
         raise PluginError(f"The {kind} '{label}' gave a {type(made).__name__}, not a {wanted}.")
-    if kind in ("model", "mixing-rule", "objective"):
-        with blaming(f"The {kind} '{label}' fails with"):
-            loader.check_members(made, f"The {kind} '{label}'")
+    with blaming(f"The {kind} '{label}' fails with"):
+        loader.check_members(kind, made, f"The {kind} '{label}'")
     return made
 
 
