@@ -1,5 +1,6 @@
 import base64
 import html
+import os
 import re
 import shlex
 import shutil
@@ -66,6 +67,14 @@ def test_the_python_code_of_a_report_repeats_the_fit(tmp_path):
     assert names["result"].value == pytest.approx(fit.value, rel=1e-9)
 
 
+def test_a_model_that_could_not_be_fitted_is_explained_once(hostile, tmp_path):
+    with pytest.warns(cv.CovolumeWarning):
+        comparison = cv.compare(hostile._scoring.datasets, ["pr", "tait"], cross_validate=False)
+    cv.write_report(comparison, tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert (page.count("There is no value for"), page.count(">tait</td>")) == (1, 1)
+
+
 def test_a_script_stays_text(hostile, tmp_path):
     cv.write_report(hostile, tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text(encoding="utf-8")
@@ -78,7 +87,9 @@ def test_a_script_stays_text(hostile, tmp_path):
 def test_a_report_opens_in_a_browser_with_no_complaint(hostile, tmp_path):
     browser = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     cv.write_report(hostile, tmp_path / "a.html")
-    options = "--headless --no-sandbox --disable-gpu --disable-background-networking --enable-logging=stderr"
+    options = "--headless --disable-gpu --disable-background-networking --enable-logging=stderr"
+    # Chromium refuses to start as root with its sandbox.
+    options += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     words = [
         browser,
         *options.split(),

@@ -245,9 +245,11 @@ def _comparison_page(comparison: Comparison, command: str | None) -> dict[str, A
         partial(figures.draw_panels, panels=[figures.ranking_panel(comparison)], columns=1),
         0.9 + 0.2 * len(fitted),
     )
+    table = display.comparison_table(comparison)
     sections = {
         "Ranking": [
-            Block("table", attrs.evolve(display.comparison_table(comparison), title="")),
+            # Those that could not be fitted come last, and have their reasons among the warnings.
+            Block("table", attrs.evolve(table, title="", rows=table.rows[: len(fitted)])),
             Block("figure", ranking),
         ]
     }
