@@ -150,3 +150,13 @@ def test_an_equation_that_changes_under_a_system_spoils_no_kernel():
         model.thermal_expansion(350.0, 1e5, X)
     slope[0] = 2.0
     assert system(linear).thermal_expansion(350.0, 1e5, X) == pytest.approx(2 / 534.5)
+
+
+def test_a_value_kept_from_an_earlier_call_is_refused():
+    kept = {}
+
+    def remembering(T, n, p):
+        return T + n @ kept.setdefault("root", np.sqrt(p.c))
+
+    with pytest.raises(cv.TraceError, match="kept from an earlier call"):
+        system(remembering).density(350.0, 1e5, X)

@@ -1,5 +1,7 @@
 """For each check of a model or a mixing rule, a deliberately wrong plugin that fails it."""
 
+import math
+
 import attrs
 import numpy as np
 import pytest
@@ -34,6 +36,11 @@ class Nowhere(Right):
 
 class DefaultOutOfBounds(Right):
     parameters = (*Right.parameters, cv.Parameter("c", per="model", default=2, bounds=(0, 1), role="fixed"))
+
+
+class ByType(Right):
+    def attraction(self, T, n, p):
+        return super().attraction(T, n, p) * ((400 / T) ** 0.5 if np.isscalar(T) else 1.0)
 
 
 class Molar(Right):
@@ -157,10 +164,17 @@ class RedundantRule(RightRule):
         return np.outer(x, x) * (1 - p.k - p.c)
 
 
+class RuleByType(RightRule):
+    def mix(self, T, n, pure, p):
+        mixed = super().mix(T, n, pure, p)
+        return mixed | {"b": 0.99 * mixed["b"]} if isinstance(T, float) else mixed
+
+
 WRONG = {
     "model": {
         "evaluates": Nowhere,
         "declarations": DefaultOutOfBounds,
+        "plain-numbers": ByType,
         "extensivity": Molar,
         "ideal-gas": NotResidual,
         "gibbs-duhem": Molar,
@@ -175,6 +189,7 @@ WRONG = {
     "mixing-rule": {
         "evaluates": NoFamily,
         "declarations": RuleWithoutRoom,
+        "plain-numbers": RuleByType,
         "extensivity": Unnormalised,
         "gibbs-duhem": Unnormalised,
         "derivatives": KinkedRule,
@@ -204,6 +219,18 @@ def test_a_wrong_plugin_fails(name, plugin):
     (outcome,) = check(plugin, only=name)
     assert (outcome.check, outcome.status) == (name, "failed")
     assert "Error:" not in outcome.detail
+
+
+def test_an_exception_that_hides_what_does_not_trace_is_found():
+    class Catching(cv.VolumetricModel):
+        def density(self, T, P, x, p):
+            try:
+                return 700 + math.log(P)
+            except Exception:
+                return 700.0
+
+    (outcome,) = check(Catching, only="plain-numbers")
+    assert (outcome.status, "700 against 71" in outcome.detail) == ("failed", True)
 
 
 def test_a_right_shortcut_passes():

@@ -13,7 +13,7 @@ import numpy as np
 from covolume.core.errors import CovolumeError, TraceError, suggest
 from covolume.core.model import VolumetricModel
 from covolume.core.parameter import Values
-from covolume.kernels.graph import Symbol
+from covolume.kernels.graph import Symbol, ancestors
 from covolume.properties.traced_numpy import arrays_of_symbols
 
 _LIBRARIES = frozenset({"covolume", "numpy", "scipy", "pandas", "numba", *sys.stdlib_module_names})
@@ -86,7 +86,11 @@ def _as_symbols(result: Any, method: Callable[..., Any], T: Symbol) -> Any:
         raise TraceError("it returns nothing")
     if isinstance(result, tuple | list | np.ndarray) and (size := np.asarray(result, dtype=object).size) != 1:
         raise TraceError(f"it must return one number, not {size}. Sum over the components")
-    return T.graph.number(result)
+    number = T.graph.number(result)
+    nodes = ancestors([number], lambda node: node.args)
+    if any(each.graph is not T.graph for node in nodes for each in (node, *node.args)):
+        raise TraceError("it uses a traced value that it kept from an earlier call. Compute it each time")
+    return number
 
 
 def _is_explained(error: Exception) -> bool:

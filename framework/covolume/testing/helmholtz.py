@@ -31,7 +31,7 @@ def _raw_outputs(equation: Equation, theta: Any, _: Any, inputs: Any) -> list[An
     return [equation.helmholtz(T, V, n, p), call_equation(model.least_volume, T, n, p), *shortcut]
 
 
-def _evaluate(system: System, T: Array, V_or_P: Array, n: Array) -> Array:
+def compiled_outputs(system: System, T: Array, V_or_P: Array, n: Array) -> Array:
     """The model's own results, as rows: A, the least volume, and any shortcut's two volumes."""
     equation = system._equation
     kernel = equation.kernel(_raw_outputs, inputs=2 + equation.components, wide=True)
@@ -43,7 +43,9 @@ def extensivity(specimen: Specimen) -> None:
     system = _require_helmholtz(specimen)
     T, x = specimen.T, specimen.fractions(len(system.components))
     V = np.asarray(system.molar_volume(T, specimen.P, x, "liquid"))
-    (energy, least, *_), (scaled, scaled_least, *_) = (_evaluate(system, T, k * V, k * x) for k in (1, 2.5))
+    (energy, least, *_), (scaled, scaled_least, *_) = (
+        compiled_outputs(system, T, k * V, k * x) for k in (1, 2.5)
+    )
     complaint = "the {} of 2.5 mol is not 2.5 times that of 1 mol; n holds amounts, not fractions"
     expect_close(scaled, 2.5 * energy, 1e-9 * (abs(energy) + R * T), complaint.format("Helmholtz energy"))
     expect_same(scaled_least, 2.5 * least, complaint.format("least volume"))
@@ -52,7 +54,7 @@ def extensivity(specimen: Specimen) -> None:
 def ideal_gas(specimen: Specimen) -> None:
     system = _require_helmholtz(specimen)
     T, x = specimen.T, specimen.fractions(len(system.components))
-    energy = _evaluate(system, T, np.full_like(T, 1e10), x)[0]
+    energy = compiled_outputs(system, T, np.full_like(T, 1e10), x)[0]
     expect_close(energy / (R * T), 0.0, 1e-6, "A / RT does not vanish at zero density; it must be residual")
 
 
@@ -88,7 +90,7 @@ def shortcut(specimen: Specimen) -> None:
     # Low pressures too, where there are two roots.
     T, P = np.tile(specimen.T, 3), np.concatenate([specimen.P * factor for factor in (1, 1e-2, 1e-4)])
     x = np.tile(specimen.fractions(len(system.components)), (3, 1))
-    volumes = _evaluate(system, T, P, x)[2:]
+    volumes = compiled_outputs(system, T, P, x)[2:]
     if not len(volumes):
         raise NotApplicable("the model has no shortcut")
     general = attrs.evolve(system, equation=Equation(_WithoutShortcut(system.model), len(system.components)))

@@ -13,7 +13,7 @@ from covolume.host.registry import create, current_registry, option_names
 from covolume.properties.parameters import TIED
 from covolume.properties.system import System
 from covolume.properties.untraced import central_difference
-from covolume.testing import helmholtz, recovery
+from covolume.testing import floats, helmholtz, recovery
 from covolume.testing.specimens import (
     Specimen,
     Trial,
@@ -165,6 +165,7 @@ def pickling(specimen: Specimen) -> None:
 _SHARED: Checks = {
     "evaluates": evaluates,
     "declarations": declarations,
+    "plain-numbers": floats.plain_numbers,
     "extensivity": helmholtz.extensivity,
     "gibbs-duhem": helmholtz.gibbs_duhem,
     "derivatives": derivatives,
