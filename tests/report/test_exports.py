@@ -1,5 +1,7 @@
 import csv
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import openpyxl
@@ -7,6 +9,7 @@ import pandas as pd
 import pytest
 
 import covolume as cv
+from covolume.report import latex_text
 
 
 @pytest.fixture(scope="module")
@@ -68,3 +71,36 @@ def test_a_comparison_exports_its_ranking_and_parameters(data, tmp_path):
     assert cv.export(comparison, tmp_path / "all.tex")[0].read_text().count(r"\begin{table}") == 3
     with pytest.raises(cv.InputError, match="must end in"):
         cv.export(comparison, tmp_path / "all.doc")
+
+
+AWKWARD = {
+    "Δ³-carène": r"$\Delta$\textsuperscript{3}-car\`{e}ne",
+    "N₂O⁺ \N{MICRO SIGN} ≥ 5°": r"N\textsubscript{2}O\textsuperscript{+} $\mu$ $\geq$ 5\textdegree{}",
+    "a--b!`": r"a-{}-b!\textasciigrave{}",
+    "[e\u0301ther]": r"{}[\'{e}ther]",
+    "油": "(U+6CB9)",
+}
+
+
+@pytest.mark.filterwarnings("ignore:LaTeX needs a package for '油'")
+@pytest.mark.parametrize(("name", "written"), AWKWARD.items())
+def test_latex_needs_no_package_for_any_name(name, written):
+    assert latex_text.text(name) == written
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_pdflatex_sets_every_table_within_the_page(data, tmp_path):
+    cv.export(cv.compare(data, ["polynomial", "vs-pr", "pr"], objective="density-aad"), tmp_path / "a.tex")
+    mixtures = cv.read_data("amorim2007")
+    many = cv.model("pr", [*mixtures.components, *(f"C{carbons}" for carbons in range(1, 16))])
+    cv.export(cv.score(many, mixtures), tmp_path / "b.tex")
+    with pytest.warns(cv.CovolumeWarning, match="LaTeX needs a package"):
+        names = latex_text.text(" ".join([*AWKWARD, *latex_text._SIGNS, *map(chr, range(32, 0x400))]))
+    body = rf"\input{{a}}\input{{b}}\raggedright {names.replace('}', '} ').replace(')', ') ')}"
+    (tmp_path / "all.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, capture_output=True, input=b""
+    )
+    assert done.returncode == 0, done.stdout[-500:]
+    assert not re.findall(rb"Overfull .* in paragraph at lines 4--|Float too large", done.stdout)
+    assert (tmp_path / "b.tex").read_text().count("Tc[") == 17

@@ -1,29 +1,15 @@
 """LaTeX tables that need no package."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 
 from covolume.regression import display
 from covolume.regression.comparison import Comparison
 from covolume.regression.result import FitResult
 from covolume.report.digits import digits_of, enough_digits, needed_parameters
+from covolume.report.latex_text import text
 
-_NAMED = {"\\": "textbackslash", "~": "textasciitilde", "^": "textasciicircum"}
-_NAMED |= {"<": "textless", ">": "textgreater", "|": "textbar"}
-_SPECIAL = {sign: f"\\{name}{{}}" for sign, name in _NAMED.items()} | {
-    sign: f"\\{sign}" for sign in "&%$#_{}"
-}
-_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεζηθκμνξπρστφχψω"}
-_SPECIAL |= {letter: f"$\\{name}$" for letter, name in (_GREEK | {"λ": "lambda"}).items()}
-_SPECIAL |= {digit: f"$_{value}$" for value, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")}
-
-
-def text(words: str) -> str:
-    """Words that LaTeX prints as they are."""
-    escaped = "".join(_SPECIAL.get(sign, sign if sign.isprintable() else " ") for sign in words)
-    # After a line break, LaTeX would take these for its options.
-    return "{}" + escaped if escaped.lstrip().startswith(("[", "*")) else escaped
+_ROWS_ON_A_PAGE = 36
 
 
 def _number(value: float | None, digits: int) -> str:
@@ -34,15 +20,25 @@ def _number(value: float | None, digits: int) -> str:
 
 
 def _unit(unit: str) -> str:
-    return re.sub(r"(?<=[A-Za-z])(\d+)", r"$^{\1}$", text(unit))
+    parts = re.split(r"(?<=[A-Za-z])(\d+)", unit)
+    return "".join(f"$^{{{part}}}$" if i % 2 else text(part) for i, part in enumerate(parts))
 
 
-def _table(caption: str, alignment: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = [" & ".join(cells) + r" \\" for cells in (header, *rows)]
-    start = [r"\begin{table}", r"\centering", f"\\caption{{{caption}}}", f"\\begin{{tabular}}{{{alignment}}}"]
-    return "\n".join(
-        [*start, r"\hline", lines[0], r"\hline", *lines[1:], r"\hline", r"\end{tabular}", "\\end{table}\n"]
-    )
+def _table(
+    caption: str, alignment: str, header: Sequence[str], rows: Sequence[Sequence[str]], style: str = ""
+) -> str:
+    """As several if it is long, since rows that run off the page would be lost."""
+    head, *body = (" & ".join(cells) + r" \\" for cells in (header, *rows))
+    lines = []
+    for first in range(0, len(body) or 1, _ROWS_ON_A_PAGE):
+        lines += [
+            r"\begin{table}",
+            rf"\centering{style}",
+            rf"\caption{{{'Continued.' if first else caption}}}",
+        ]
+        lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", head, r"\hline"]
+        lines += [*body[first : first + _ROWS_ON_A_PAGE], r"\hline", r"\end{tabular}", "\\end{table}\n"]
+    return "\n".join(lines)
 
 
 def result_table(result: FitResult) -> str:
@@ -75,5 +71,8 @@ def comparison_tables(comparison: Comparison) -> str:
     names = [name for name in ranking.rows[0] if name != "note"]
     rows = [[text(display.cell_text(row[name])) for name in names] for row in ranking.rows]
     caption = text(" ".join([f"Models for {' + '.join(comparison.components)}.", *ranking.notes]))
-    first = _table(caption, "l" + "r" * (len(names) - 1), [_unit(name) for name in names], rows)
+    # So many columns fit the page only in small type, with a line for each word of a heading.
+    header = [r"\shortstack[r]{" + r"\\".join(map(_unit, name.split())) + "}" for name in names]
+    style = (r"\scriptsize" if len(names) > 9 else r"\footnotesize") + r"\setlength{\tabcolsep}{2pt}"
+    first = _table(caption, "l" + "r" * (len(names) - 1), header, rows, style)
     return "\n".join([first, *(result_table(row.fit) for row in comparison if row.fit and row.fit.free)])
