@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import covolume as cv
@@ -121,3 +122,33 @@ def test_models_data_and_results_pickle_into_a_fresh_process(binary, tmp_path):
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     assert printed.stdout.strip() == repr(expected)
+
+
+def test_labelled_fractions_go_by_their_labels(binary):
+    expected = binary.density(300, 1e7, [0.3, 0.7])
+    assert binary.density(300, 1e7, pd.Series({"decane": 0.7, "C1": 0.3})) == expected
+    assert binary.density(300, 1e7, pd.Series({"first": 0.3, "second": 0.7})) == expected
+    assert binary.density(300, 1e7, pd.DataFrame({"x_n-decane": [0.7], "x_methane": [0.3]})) == [expected]
+    assert binary.density(300, 1e7, {"C10": 1}) == binary.density(300, 1e7, [0, 1])
+    with pytest.raises(cv.InputError, match=r"labelled .*ethane"):
+        binary.density(300, 1e7, pd.Series({"methane": 0.3, "ethane": 0.7}))
+
+
+def test_a_masked_state_has_no_answer(binary):
+    with pytest.warns(cv.CovolumeWarning, match="1 of 2 states"):
+        densities = binary.density(np.ma.array([300, 999], mask=[False, True]), 1e7, 0.3)
+    np.testing.assert_array_equal(densities, [binary.density(300, 1e7, 0.3), np.nan])
+
+
+def test_components_come_in_an_order():
+    assert cv.model("pr", np.array(["C10", "C1"])).components == ("n-decane", "methane")
+    with pytest.raises(cv.InputError, match="no order"):
+        cv.model("pr", {"C10", "C1"})
+
+
+def test_a_parameter_of_pairs_takes_its_matrix():
+    names, matrix = ["C1", "C4", "C10"], np.array([[0, 0.01, 0.03], [0.01, 0, 0.02], [0.03, 0.02, 0]])
+    assert cv.model("pr", names, k_inf=matrix).parameters["k_inf[C4+C10]"] == 0.02
+    for wrong in (np.triu(matrix), matrix + 0.1):
+        with pytest.raises(cv.InputError, match="symmetric and have a zero diagonal"):
+            cv.model("pr", names, k_inf=wrong)

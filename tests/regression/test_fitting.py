@@ -138,3 +138,11 @@ def test_a_fit_sees_edits_to_a_frame_and_an_earlier_result_does_not():
     data.frame.loc[5, "T"] = -1
     with pytest.raises(cv.InputError, match="point 6, 'T'"):
         cv.fit("tait", data)
+
+
+def test_a_selection_of_nothing_says_so(cyclohexane):
+    assert cyclohexane.only("cyclohexane").components == ("cyclohexane",)
+    with pytest.raises(cv.InputError, match="hold cyclohexane, not toluene"):
+        cyclohexane.only(["toluene"])
+    with pytest.raises(cv.InputError, match="no points"):
+        cv.fit("tait", cyclohexane.select(cyclohexane.T < 0))

@@ -10,6 +10,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from covolume.core.errors import InputError
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -78,8 +80,11 @@ class Dataset:
         """The points at a boolean mask or at positions, which may repeat."""
         return attrs.evolve(self, frame=self.frame.iloc[np.asarray(rows)].reset_index(drop=True))
 
-    def only(self, names: Sequence[str]) -> Dataset:
+    def only(self, names: str | Sequence[str]) -> Dataset:
         """The points that hold no component but these, as a data set of these in this order."""
+        names = [names] if isinstance(names, str) else names
+        if not set(names) <= set(self.components):
+            raise InputError(f"The data hold {', '.join(self.components)}, not {', '.join(names)}.")
         others = [i for i, name in enumerate(self.components) if name not in names]
         if not others:
             return attrs.evolve(self, components=tuple(names))

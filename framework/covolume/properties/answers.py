@@ -1,5 +1,6 @@
 """Checks arrays of states on their way in, and attaches reasons to the answers on their way out."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from covolume.core.dataset import Array
 from covolume.core.errors import InputError, warn
+from covolume.host.components import position_of
 from covolume.properties.formulas import FRACTION_TOLERANCE
 
 
@@ -54,11 +56,12 @@ def warn_of_failures(failures: Mapping[int, str], states: int) -> None:
         warn(f"{len(failures)} of {states} states have no answer, and are NaN: {causes}. See .reasons.")
 
 
-def as_numbers(value: ArrayLike, name: str) -> Array:
+def as_numbers(value: Any, name: str) -> Array:
     try:
         if value is None or hasattr(value, "units"):
             raise TypeError
-        return np.asarray(value, dtype=float)
+        is_masked = hasattr(value, "filled")
+        return np.asarray(value.astype(float).filled(np.nan) if is_masked else value, dtype=float)
     except (TypeError, ValueError):
         raise InputError(
             f"{name} must be a number or an array of numbers in SI, not {value!r:.60}."
@@ -71,7 +74,7 @@ def as_fractions(x: ArrayLike | None, components: Sequence[str], name: str = "x"
         if len(components) > 1:
             raise InputError(f"A mixture needs {name}, the mole fractions of {', '.join(components)}.")
         return np.ones(1)
-    fractions = as_numbers(x, name)
+    fractions = as_numbers(_by_label(x, components, name) if hasattr(x, "keys") else x, name)
     if fractions.ndim == 0 and len(components) <= 2:
         fractions = np.array([fractions, 1 - fractions][: len(components)])
     if fractions.shape[-1:] != (len(components),):
@@ -82,6 +85,21 @@ def as_fractions(x: ArrayLike | None, components: Sequence[str], name: str = "x"
     if len(components) == 1:
         check_fractions(fractions, name)
     return fractions
+
+
+def _by_label(x: Any, components: Sequence[str], name: str) -> Any:
+    """A dict, a series or a frame in the model's order, if its labels are components. The rest are zero."""
+    labels = list(x.keys())
+    bare = [re.sub("^[xyz]_", "", label) if isinstance(label, str) else "" for label in labels]
+    positions = [position_of(label, components) if label.strip() else None for label in bare]
+    if all(position is None for position in positions) and not isinstance(x, Mapping):
+        return x
+    if None in positions or len(set(positions)) != len(positions) or not positions:
+        raise InputError(f"{name} is labelled {labels}, and the components are {', '.join(components)}.")
+    shape, columns, _ = broadcast_states([as_numbers(x[label], name) for label in labels], np.ones(1))
+    by_position, absent = dict(zip(positions, columns, strict=True)), np.zeros(len(columns[0]))
+    fractions = np.column_stack([by_position.get(i, absent) for i in range(len(components))])
+    return fractions.reshape(*shape, len(components))
 
 
 def broadcast_states(scalars: Sequence[Array], x: Array) -> tuple[tuple[int, ...], list[Array], Array]:

@@ -95,8 +95,11 @@ def label_of(thing: Any) -> str:
     return str(getattr(thing, "__name__", type(thing).__name__))
 
 
-def _substances(components: str | Sequence[str | Component]) -> tuple[Component, ...]:
-    names = [components] if isinstance(components, str | Component) else list(components or ())
+def _substances(components: str | Sequence[str | Component] | None) -> tuple[Component, ...]:
+    if isinstance(components, set | frozenset):
+        raise InputError("Give the components as a list: a set has no order for mole fractions to follow.")
+    given = () if components is None else components
+    names = [given] if isinstance(given, str | Component) else list(given)
     if not names:
         raise InputError("A model needs at least one component.")
     substances = tuple(map(find_component, names))

@@ -120,13 +120,7 @@ class Parameters(Mapping[str, float]):
         updates: dict[int, float] = {}
         for name, value in values.items():
             found = self.names.require(name)
-            spread = (
-                value
-                if isinstance(value, list | tuple | np.ndarray) and np.ndim(value)
-                else [value] * len(found)
-            )
-            if len(spread) != len(found):
-                raise InputError(f"'{name}' takes {len(found)} values, not {len(spread)}.")
+            spread = _one_each(name, value, found, self.names.layout)
             parameter = self.names.layout.slots[found[0]].parameter
             updates |= {
                 at: _checked(name, parameter, number) for at, number in zip(found, spread, strict=True)
@@ -181,6 +175,25 @@ def tie_results(tie: Tie, names: Names, vector: Array) -> tuple[Array, list[int]
         results[positions[known]] = values[known]
         covered += names.find(base)
     return results[:-1], covered
+
+
+def _one_each(name: str, value: Any, found: Sequence[int], layout: Layout) -> Any:
+    """From one value for all, a list of them, or the matrix of a parameter of pairs."""
+    if not isinstance(value, list | tuple | np.ndarray) or not (values := np.array(value, object)).ndim:
+        return [value] * len(found)
+    positions = layout.positions.get(name)
+    if values.ndim == 2 and positions is not None and values.shape == positions.shape:
+        picked = [values[layout.slots[at].owners] for at in found]
+        rebuilt = dict(zip(found, picked, strict=True))
+        if any(rebuilt.get(at, 0) != entry for at, entry in zip(positions.flat, values.flat, strict=True)):
+            is_symmetric = layout.slots[found[0]].parameter.per == "pair"
+            raise InputError(
+                f"The matrix '{name}' must {'be symmetric and ' * is_symmetric}have a zero diagonal."
+            )
+        return picked
+    if values.shape != (len(found),):
+        raise InputError(f"'{name}' takes {len(found)} values, not {values.size}.")
+    return values
 
 
 def _checked(name: str, parameter: Parameter, value: Any) -> float:

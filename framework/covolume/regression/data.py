@@ -20,7 +20,10 @@ def as_datasets(data: Any, components: Sequence[str] | None = None) -> list[Data
     sources = list(data) if isinstance(data, list | tuple) else [data]
     if not sources:
         raise InputError("There are no data: the list is empty.")
-    return [_read(source, components) for source in sources]
+    datasets = [_read(source, components) for source in sources]
+    if not any(map(len, datasets)):
+        raise InputError("The data hold no points.")
+    return datasets
 
 
 def _read(source: Any, components: Sequence[str] | None) -> Dataset:
