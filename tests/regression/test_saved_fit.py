@@ -201,6 +201,8 @@ def test_options_of_a_pure_fit_are_not_dropped_under_another_model(cyclohexane, 
         (lambda c: c["parameters"]["B0[cyclohexane]"].update(unit="MPa"), "takes it in 'Pa'"),
         (lambda c: c["points"]["T"].pop(), "53 entries"),
         (lambda c: c["options"].update(B_order="__import__('os')"), "Cannot rebuild"),
+        (lambda c: c["objective"]["terms"].clear(), "'objective.terms' is empty"),
+        (lambda c: c["datasets"][0].update(name="other"), "'datasets' lacks 'amorim2007'"),
     ],
 )
 @pytest.mark.filterwarnings("ignore::covolume.CovolumeWarning")

@@ -69,6 +69,8 @@ def check_saved_fit(content: Any) -> None:
     components = [substance["name"] for substance in content["substances"]]
     if not components or components != content["components"]:
         raise Misshapen("'components' and 'substances' must name the same components")
+    if not content["objective"]["terms"]:
+        raise Misshapen("'objective.terms' is empty")
     spread = content["spread"]
     for name in (*content["free"], *spread["parameters"]):
         if name not in content["parameters"]:
@@ -77,6 +79,8 @@ def check_saved_fit(content: Any) -> None:
         if any(len(row) != len(spread["parameters"]) for row in spread[key]):
             raise Misshapen(f"each row of 'spread.{key}' needs one number for each of 'spread.parameters'")
     _check_points(content["points"], components, content["statistics"]["points"])
+    if unlisted := set(content["points"]["dataset"]) - {entry["name"] for entry in content["datasets"]}:
+        raise Misshapen(f"'datasets' lacks '{min(unlisted)}'")
 
 
 def _check_points(points: dict[str, list[Any]], components: list[str], count: int) -> None:
