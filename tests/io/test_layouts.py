@@ -48,6 +48,8 @@ LAYOUTS = {
     "blocks": "p/MPa,ρ/kg m-3\nT/K = 298.15\n1,862.9\n10,869.7\n\nT/K = 323.15\n1,839.5\n10,847.6\n",
     "blocks with headers": "T = 25 °C\np/MPa;ρ/kg m-3\n1;862,9\n10;869,7\n\n"
     "T = (50,00 ± 0,02) °C\np/MPa;ρ/kg m-3\n1;839,5\n10;847,6\n",
+    "blocks under remarks": "T = 25 °C\nDegassed at 60 °C\nLab temperature: 22 °C\np/MPa,ρ/kg m-3\n1,862.9\n"
+    "10,869.7\nT = 50 °C\n1,839.5\n10,847.6\n",
     "blocks in cells": "T/K,298.15\np/MPa,ρ/kg m-3\n1,862.9\n10,869.7\nT/K,323.15\n1,839.5\n10,847.6\n",
     "bare block headings": "p/MPa,ρ/kg m-3\n298.15 K\n1,862.9\n10,869.7\nIsotherm 323.15 K\n1,839.5\n"
     "10,847.6\n",
@@ -194,6 +196,10 @@ def test_what_cannot_be_read_says_why(text, message, read):
             "p/MPa,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
             {"columns": {"across": "T/K"}, "units": {"density": "kg/m3"}},
         ),
+        (
+            "T,p,ρ\n" + "".join(f"7,{row}\n" for row in ROWS.split()),
+            {"columns": {"T/K": 2, "P/MPa": 3, "ρ/(kg/m3)": 4, "ignore": 1}},
+        ),
         (TIDY + "400,1,750\n", {"pick": {"rows": "1-5"}}),
         (TIDY + "400,1,750\n", {"pick": ["T=25 degC", "T=323.15 K"]}),
     ],
@@ -260,3 +266,7 @@ def test_a_sheet_may_be_named_after_its_substance_and_temperature(tmp_path):
             pd.DataFrame({"p/MPa": [1], "ρ/kg m-3": [density]}).to_excel(book, sheet_name=name, index=False)
     found = [(data.components, points(data)) for data in cv.read_datasets(tmp_path / "run.xlsx")]
     assert found == [(("toluene",), POINTS[:1]), (("n-heptane",), [(323.15, 1e6, 659.1)])]
+
+
+def test_a_given_pressure_goes_before_a_column_that_only_has_its_unit(read):
+    assert points(read("T/K,ρ/kg m-3,KT/MPa\n298.15,862.9,1100\n", given={"P": "1 MPa"})) == POINTS[:1]

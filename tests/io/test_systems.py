@@ -133,6 +133,15 @@ def test_nested_blocks(read):
             [0.2],
             [0.95],
         ),
+        (
+            "p/MPa,x1\nT = 344 K\n5,0.2\ncritical point\n36,0.9\nT = 377 K\n5,0.18",
+            "bubble critical bubble",
+            [0.2, 0.9, 0.18],
+            [],
+        ),
+        ("p/MPa,x1\nDew points\nT = 344 K\n30,0.95\nT = 377 K\n28,0.94", "dew dew", [], [0.95, 0.94]),
+        ("T/K,p/MPa\nx1 = 0.2\n344,5\nw1 = 0.046 (x1 = 0.3)\n344,9", "bubble bubble", [0.2, 0.3], []),
+        ("T/K,p/MPa,x1,y1 (NRTL),p1/MPa\n344,5,0.2,0.99,4.9", "bubble", [0.2], []),
         ("x1,Tc/K,pc/MPa\n0.7,511,18", "critical", [0.7], []),
         ("Critical locus\nx1,T/K,p/MPa\n0.7,511,18", "critical", [0.7], []),
         ("kind,T/K,p/MPa,x1,y1\ncritical,511,18,,0.7", "critical", [0.7], [0.7]),
@@ -258,3 +267,30 @@ def test_the_user_overrules_a_title_with_a_warning(read):
 def test_bad_compositions(text, components, message, read):
     with pytest.raises(cv.InputError, match=message):
         read("T/K,p/MPa,ρ/kg m-3," + text, components)
+
+
+@pytest.mark.parametrize(
+    "table",
+    ["z1\n344,5,25", "x1,kind\n344,5,25,dew", f"w1 (vapor)\n344,5,{100 * BY_MASS}", "y1\n344,5,25"],
+)
+def test_the_advice_on_per_cent_works(table, read):
+    with pytest.raises(cv.InputError, match="For per cent") as error:
+        read("T/K,p/MPa," + table, PAIR)
+    letter = str(error.value).removesuffix("=%.").split()[-1]
+    data = read("T/K,p/MPa," + table, PAIR, units={letter: "%"})
+    assert_allclose(np.fmin(data.x, data.y), [[0.25, 0.75]], rtol=1e-9)
+
+
+def test_one_phase_by_mass_draws_a_question_about_the_other(read):
+    text = f"T/K,p/MPa,x1,y1\n344,5,0.01,{BY_MASS}\n"
+    with pytest.warns(cv.CovolumeWarning, match="--unit y=mass"):
+        read(text, PAIR, units={"x": "mass"})
+    assert_allclose(read(text, PAIR, units={"x": "mass", "y": "mass"}).y, [[0.25, 0.75]], rtol=1e-9)
+    assert_allclose(read(text, PAIR, units={"x": "mass", "y": "mole"}).y[0, 0], BY_MASS)
+
+
+def test_a_partial_volume_is_no_density_and_sublimation_no_boiling(read):
+    with pytest.warns(cv.CovolumeWarning, match="without its columns"):
+        assert read("T/K,p/MPa,x1,V∞/cm3 mol-1\n344,5,0.2,55\n", PAIR).kinds == {"bubble"}
+    with pytest.raises(cv.InputError, match="not supported"):
+        read("Sublimation pressures\nT/K,p/Pa\n330,120\n", ["naphthalene"])

@@ -39,7 +39,7 @@ _KINDS = {
     r"(?:p[ou]ntos|l[ií]nea|linha|curva) cr[ií]tic",
     "solid": r"solid.(?:liquid|fluid)|liquid.solid|(?:melting|freezing) (?:line|curve|points|temperatures)|"
     r"liquidus",
-    "unsupported": r"liquid\W{1,3}liquid\)? (?:phase )?equil|\bV?LLE\b",
+    "unsupported": r"liquid\W{1,3}liquid\)? (?:phase )?equil|\bV?LLE\b|sublimation pres",
     "any": r"(?:vapou?r\W{1,3}liquid|liquid\W{1,3}vapou?r)\)? (?:phase )?equil|\bVLE\b",
 }
 # A critical point as a landmark, or with its value, says nothing about the rows.
@@ -83,11 +83,13 @@ def parts_of_name(name: str) -> Row:
 @lru_cache(maxsize=4096)
 def _scan(cell: str) -> tuple[Setting, ...]:
     text = words.clean(cell[:400])
-    if re.search("(?i)[ck]alibr", text):
+    if re.search(r"(?i)[ck]alibr|degas|dried|distilled at|stored at|\blab(?:oratory)? temp", text):
         return ()
     found = [*_equations(text), *_bare_values(text)]
     if _AMBIENT.search(text) and not any(setting.heading.role == "P" for setting in found):
         found.append(Setting(Heading("P", "atm"), "1"))
+    by_mole = {setting.heading.key for setting in found if not setting.heading.by_mass}
+    found = [setting for setting in found if not (setting.heading.by_mass and setting.heading.key in by_mole)]
     # Two temperatures in one sentence describe the table; neither holds for a row.
     keys = [setting.heading.key for setting in found]
     return tuple(setting for setting in found if keys.count(setting.heading.key) == 1)

@@ -55,7 +55,7 @@ class Columns:
                 line = excerpt(self.table.sheet.separator.join(rows[index]))
                 raise InputError(
                     f"{self.table.place(self.table.row_number(index))}: '{line}' has {len(rows[index])} "
-                    f"cells under a header of {width}. If a number is split at a comma, correct it; "
+                    f"cells under a header of {width}. If a comma or a space splits a number, join it; "
                     "otherwise name the columns by number, as in --column T=1."
                 )
 
@@ -74,8 +74,15 @@ class Columns:
     def heading_of(self, setting: Setting) -> Heading:
         return setting.heading if setting.heading.rank == MAPPED else self._with_unit(setting.heading, "")
 
+    def told_unit(self, heading: Heading, text: str) -> str:
+        """Where one letter serves for either phase, the unit of x or y is that letter's."""
+        present = {own.role for own in self.table.header.headings if own}
+        absent = [role for role in "xy" if role not in present] if heading.role in FRACTIONS else []
+        names = (heading, *(attrs.evolve(heading, role=role) for role in absent))
+        return next(filter(None, (self.options.unit_for(name, text) for name in names)), "")
+
     def _with_unit(self, heading: Heading, text: str) -> Heading:
-        told = self.options.unit_for(heading, text)
+        told = self.told_unit(heading, text)
         if told and heading.role in FRACTIONS:
             by_mass = heading.by_mass or told.lower().startswith(("w", "mass", "kg"))
             percent = "%" in told or "cent" in told

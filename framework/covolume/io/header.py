@@ -145,7 +145,7 @@ def find_header(lines: Sequence[Line], options: Options, axis: str, width: int |
     best: Header | None = None
     best_score = 0
     for stack in _stacks(near):
-        header = _compose(stack, lines, options, axis)
+        header = _compose(_widened(stack, width or 0) if options.columns else stack, lines, options, axis)
         score = _score(header)
         # A row such as "exp, calc" under the header adds nothing to the score, and yet is part of it.
         refines = best and header.positions[:-1] == best.positions and sum(map(bool, stack[-1].row)) > 1
@@ -157,6 +157,11 @@ def find_header(lines: Sequence[Line], options: Options, axis: str, width: int |
         return best
     header = _compose([Line(-1, 0, ("",) * width)], lines, options, axis)
     return header if header.numeric_columns else None
+
+
+def _widened(stack: Sequence[Line], width: int) -> list[Line]:
+    """So that a column beyond the end of the header can be named by its number."""
+    return [line._replace(row=line.row + ("",) * (width - len(line.row))) for line in stack]
 
 
 def _stacks(lines: Sequence[Line]) -> Iterator[Sequence[Line]]:

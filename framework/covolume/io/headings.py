@@ -250,7 +250,7 @@ def _without_qualifiers(text: str, in_words: bool) -> tuple[str, set[str]]:
 
 def _quantity(name: str, has_unit: bool) -> Heading | None:
     name = re.sub(r"(?<=ρ)′′|(?<=ρ)''", " vapor ", name)
-    name = re.sub(r"(?<=ρ)[′']", " liquid ", name)
+    name = re.sub(r"(?<=ρ)[′']", " liquid ", name).replace("∞", " partial ")
     text = words.folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[Δδ∆])", " ", name))
     for pattern, replacement in words.PHRASES:
         text = re.sub(rf"\b(?:{pattern})", replacement, text)

@@ -72,16 +72,26 @@ def kinds_of(
     if columns.options.kind or hints:
         kinds[:] = columns.options.kind or _fitting(min(hints, key=lambda hint: hint == "saturated"), series)
     elif not (series.has("density") and series.has("P")):
-        for block in columns.table.blocks:
-            said = [kind for line in block.captions[-20:] if (kind := kind_in(line_of(line.row)))]
-            if said := [kind for kind in said if kind != "any"] or said:
-                kinds[block.start :] = _fitting(said[-1], series)
-            if said[-1:] == ["mixed"] and stated is None and series.has("x", "z") and not series.has("y"):
-                warn(
-                    f"{columns.table.place()} speaks of several kinds of point. With no column 'kind' to "
-                    "tell them apart, all are read as bubble points."
-                )
+        kinds = _captioned(columns, series, labelled=stated is not None)
     return kinds if stated is None else np.where(stated == "", kinds, stated)
+
+
+def _captioned(columns: Columns, series: Series, labelled: bool) -> Texts:
+    """A line such as "critical point" within an isotherm holds only until the next isotherm."""
+    blocks, kinds, outer, inner = columns.table.blocks, [], "", ""
+    for block in blocks:
+        said = [kind for line in block.captions[-20:] if (kind := kind_in(line_of(line.row)))]
+        said = [kind for kind in said if kind != "any"] or said
+        inner = _fitting(said[-1], series) if said else outer if block.settings else inner
+        outer = inner if block.settings or not block.start else outer
+        kinds.append(inner)
+        if said[-1:] == ["mixed"] and not labelled and series.has("x", "z") and not series.has("y"):
+            warn(
+                f"{columns.table.place()} speaks of several kinds of point. With no column 'kind' to "
+                "tell them apart, all are read as bubble points."
+            )
+    lengths = np.diff([*(block.start for block in blocks), len(columns.rows)])
+    return np.repeat(np.array(kinds, dtype=object), lengths)
 
 
 def _fitting(hint: str, series: Series) -> str:

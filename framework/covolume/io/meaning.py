@@ -8,7 +8,7 @@ from covolume.core.errors import warn
 from covolume.io import vocabulary as words
 from covolume.io.captions import kind_in
 from covolume.io.cells import excerpt, is_number, line_of
-from covolume.io.headings import FRACTIONS
+from covolume.io.headings import CONDITIONS, FRACTIONS
 from covolume.io.layout import Unusable
 from covolume.io.plausibility import cannot_be_critical, cannot_be_saturated, repeats_disagree
 from covolume.io.rows import Rows
@@ -33,7 +33,10 @@ def check_meaning(data: Dataset, rows: Rows, assumed: bool) -> None:
 def _check_no_density(data: Dataset, rows: Rows, unread: list[int]) -> None:
     """T and P alone are saturation points, but not if the density was only overlooked."""
     table, kind = rows.columns.table, min(data.kinds)
-    numeric = [i for i in unread if any(is_number(row[i]) for row in rows.columns.rows[:20])]
+    states = {i for i, heading in rows.columns.headings.items() if heading.role in CONDITIONS}
+    numeric = [
+        i for i in unread if i not in states and any(is_number(row[i]) for row in rows.columns.rows[:20])
+    ]
     names = ", ".join(table.column_label(i) for i in numeric[:10])
     advice = f"Name the densities with --column density=HEADER, or confirm with --given kind={kind}."
     if cannot_be_saturated(data) or (numeric and kind == "vapor-pressure"):
@@ -66,19 +69,21 @@ def _doubts_of_basis(rows: Rows) -> Iterator[str]:
     """A title or a footnote may say what a header leaves out."""
     columns = rows.columns
     text = " ".join(line[:400] for line in (*columns.table.title_lines, *columns.table.footnotes[:10]))
-    used = [columns.headings[column] for key, column in rows.series[0].columns.items() if not key[2]]
-    unsettled = [heading for heading in used if not columns.options.unit_for(heading, "")]
+    used = {columns.headings[i]: i for key, i in rows.series[0].columns.items() if not key[2]}
+    unsettled = [h for h, i in used.items() if not columns.told_unit(h, columns.table.header.texts[i])]
     units = [parse_unit(heading.unit) for heading in unsettled if heading.role == "P" and not heading.gauge]
     absolute = any(unit and not unit.offset for unit in units)
     if absolute and re.search(r"(?i)gau?ge pressures?\b|pressures? (?:is|are) gau?ge", text):
         yield "speaks of gauge pressures, and is read with absolute ones. Say which, as in --unit P=barg."
-    by_mole = any(heading.role in FRACTIONS and not heading.by_mass for heading in unsettled)
-    if (
-        by_mole
-        and re.search(words.MASS_FRACTION, text, re.I)
-        and not re.search(rf"{words.MOLE_FRACTION}|purit", text, re.I)
-    ):
-        yield "speaks of mass fractions, and is read with mole fractions. Say --unit x=mass or --unit x=mole."
+    by_mole = next((h.role for h in unsettled if h.role in FRACTIONS and not h.by_mass), "")
+    titled = re.search(words.MASS_FRACTION, text, re.I) and not re.search(
+        f"{words.MOLE_FRACTION}|purit", text, re.I
+    )
+    if by_mole and (titled or any(h.by_mass and h not in unsettled for h in used)):
+        yield (
+            f"is said to have mass fractions, and its {by_mole} is read as a mole fraction. "
+            f"Say which it is, with --unit {by_mole}=mass or --unit {by_mole}=mole."
+        )
 
 
 def _doubts_of_repeats(data: Dataset, rows: Rows, unread: list[int]) -> Iterator[str]:

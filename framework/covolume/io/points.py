@@ -187,7 +187,7 @@ def _fractions(given: pd.DataFrame, columns: list[str], locate: Locate) -> Array
         if (row := _first((fraction < -1e-12) | (fraction > 1 + 1e-9))) is not None:
             raise InputError(
                 f"{locate(row, column)}: a fraction lies between 0 and 1, and this is {fraction[row]:g}. "
-                f"For per cent, say --unit {column.partition('_')[0]}=%."
+                f"For per cent, say --unit {column.partition('_')[0][-1]}=%."
             )
     missing, total = np.isnan(z), np.nansum(z, axis=1)
     gaps = missing.sum(axis=1)

@@ -64,6 +64,9 @@ def _check_mapping(columns: Columns) -> None:
 def _chosen(columns: Columns) -> list[int]:
     """For each quantity, the columns that name it most plainly."""
     usable = {i: h for i, h in columns.headings.items() if h.role in NUMERIC and h.rank < DERIVED}
+    # What the user states goes before a column that only its unit speaks for, such as a bulk modulus.
+    told = {setting.heading.key for setting in columns.options.settings}
+    usable = {i: h for i, h in usable.items() if h.rank < BY_UNIT or h.key not in told}
     roles = {heading.role for heading in usable.values() if not heading.uncertainty}
     # Beside a column of temperatures, "density at 15 °C" is not the density of that row's state.
     apart = {

@@ -294,8 +294,9 @@ def _filled(
         )
     if None in slots and others and len(others) != slots.count(None):
         raise Unusable(
-            f"{place} has {len(slots)} components and names {len(known) or 'none'} of them. "
-            f"Give {len(slots)} names, each after -c, in the order of the fractions' numbers."
+            f"{place} has {len(slots)} components and names {', '.join(map(repr, known)) or 'none of them'}. "
+            f"Give {len(slots)} names, each after -c, in the order of the fractions' numbers. If a column "
+            "is misunderstood, say --column x1=HEADER or --column ignore=HEADER."
         )
     spare = iter(others)
     unnamed = [Component(f"unnamed {i}" if len(slots) > 1 else "unnamed") for i in range(1, len(slots) + 1)]

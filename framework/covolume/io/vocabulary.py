@@ -49,7 +49,8 @@ NEUTRAL = _words(
 )
 CALCULATED = _words(
     "calc cal calcd calculated calculee calculada calcolata berechnet model modelled fit fitted pred "
-    "predicted eos pr srk saft tait refprop coolprop lit literature"
+    "predicted eos pr srk saft tait refprop coolprop gerg cpa nrtl wilson uniquac unifac "
+    "antoine wagner lit literature"
 )
 DERIVED = CALCULATED | _words(
     "ref reference dev deviation diff "
