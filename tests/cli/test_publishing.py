@@ -49,3 +49,14 @@ def test_no_output_may_replace_a_pipe(cli, tmp_path, option):
     os.mkfifo(pipe := tmp_path / "pipe")
     done = cli(*FIT, option, pipe)
     assert (done.code, "no ordinary file" in done.err, pipe.is_fifo()) == (2, True, True)
+
+
+def test_models_are_compared_on_tie_lines_alone_which_have_no_rmsd(cli, tmp_path):
+    data = tmp_path / "ties.csv"
+    rows = [f"tie,{T},{P},{P / 320},0.99" for T in (380, 410) for P in (80, 120)]
+    data.write_text("\n".join(["kind,T [K],P [bar],x_methane,y_methane", *rows]))
+    system = (data, "-c", "methane", "-c", "n-decane", "-m", "pr")
+    outputs = ("--report", tmp_path / "a.html", "--export", tmp_path / "a.tex")
+    done = cli("compare", *system, "-m", "srk", *outputs)
+    assert done.code == 0
+    assert f"{cli('fit', *system, '--json').json()['objective']['value']:.4g}" in done.out

@@ -103,7 +103,9 @@ class Comparison(Sequence[Ranked]):
                 "note": row.note,
             }
 
-        return pd.DataFrame([cells(row) for row in self.rows]).astype({"cv_rmsd": float})
+        # A column may be wholly empty: tie lines, for one, have no RMSD.
+        numbers = dict.fromkeys(("rmsd", "cv_rmsd", "aad_percent", "bias", "max_deviation"), float)
+        return pd.DataFrame([cells(row) for row in self.rows]).astype(numbers)
 
     def plot(self) -> Any:
         """A Matplotlib figure of each model's RMSD, fitted and cross-validated."""
