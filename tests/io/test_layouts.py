@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import covolume as cv
+from covolume.io.headings import parse_heading
 
 pytestmark = pytest.mark.filterwarnings("error::covolume.CovolumeWarning")
 
@@ -35,6 +36,9 @@ LAYOUTS = {
     "units in the title": "T in K, p in MPa, density in kg/m3\nT,p,density\n" + ROWS,
     "units in the cells": "T;p;density\n25 °C;1 MPa;862.9 kg/m3\n25 °C;10 MPa;869.7 kg/m3\n"
     "50 °C;1 MPa;839.5 kg/m3\n50 °C;100 bar;847.6 kg/m3\n",
+    "one unit in all cells": "T;p;density\n25°C;1,0 MPa;862,9 kg/m3\n25°C;10,0 MPa;869,7 kg/m3\n"
+    "50°C;1,0 MPa;839,5 kg/m3\n50°C;10,0 MPa;847,6 kg/m3\n",
+    "uncertainties between commas": "T/K,p/MPa,ρ/kg m-3\n" + ROWS.replace("\n", " ± 0.5\n"),
     "markdown": "| T/K | p/MPa | ρ/(kg/m3) |\n|---|---|---|\n".replace("|", "¦")
     + "".join(f"¦ {row.replace(',', ' ¦ ')} ¦\n" for row in ROWS.split()),
     "calculated first": "T/K,p/MPa,ρ/kg m-3,\n,,calc,exp\n298.15,1,863,862.9\n298.15,10,870,869.7\n"
@@ -270,3 +274,11 @@ def test_a_sheet_may_be_named_after_its_substance_and_temperature(tmp_path):
 
 def test_a_given_pressure_goes_before_a_column_that_only_has_its_unit(read):
     assert points(read("T/K,ρ/kg m-3,KT/MPa\n298.15,862.9,1100\n", given={"P": "1 MPa"})) == POINTS[:1]
+
+
+def test_rows_with_units_in_their_cells_are_not_parsed_as_headings_one_by_one(read):
+    densities = [800 + i / 100 for i in range(2000)]
+    before = parse_heading.cache_info().misses
+    data = read("T,p,ρ\n" + "".join(f"300 K,1 MPa,{density} kg/m3\n" for density in densities))
+    assert data.density.tolist() == densities
+    assert parse_heading.cache_info().misses - before < 200

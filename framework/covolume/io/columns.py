@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -155,7 +156,8 @@ class Columns:
         heading, numbers = self.headings[column], self.numbers(column)
         if heading.role in FRACTIONS or heading.uncertainty or heading.accepts(heading.unit):
             return False
-        wrong = next((index for index, unit in numbers.units.items() if not heading.accepts(unit)), None)
+        unfit = {unit for unit in set(numbers.units.values()) if not heading.accepts(unit)}
+        wrong = next((index for index, unit in numbers.units.items() if unit in unfit), None)
         if wrong is not None:
             raise not_a_number(self.placer(column)(wrong), self.rows[wrong][column])
         return len(numbers.units) < int(np.count_nonzero(~np.isnan(numbers.values)))
@@ -166,12 +168,15 @@ class Columns:
         unit = heading.unit if _conversion(heading, heading.unit) or not units else min(units)
         usual = _conversion(heading, unit) or Conversion(1.0)
         factor, offset = np.full(len(self.rows), usual.factor), np.full(len(self.rows), usual.offset)
+        rows_in: dict[str, list[int]] = defaultdict(list)
         for index, own in numbers.units.items():
+            rows_in[own].append(index)
+        for own, indices in rows_in.items():
             found = _conversion(heading, own)
             # A letter after a number, in a column that has its unit already, is a footnote or a slip.
             if not found or si_unit(own) != si_unit(unit) or (heading.unit and found != usual):
-                raise not_a_number(self.placer(column)(index), self.rows[index][column])
-            factor[index], offset[index] = found
+                raise not_a_number(self.placer(column)(indices[0]), self.rows[indices[0]][column])
+            factor[indices], offset[indices] = found
         spread = np.full(len(self.rows), np.nan) if numbers.spreads else None
         if spread is not None:
             spread[list(numbers.spreads)] = list(numbers.spreads.values())

@@ -17,6 +17,7 @@ from covolume.io.record import LeftOut
 
 _PLAIN_NUMBERS = re.compile(r"[-+\d.,eE ']*(?:(?:NaN|nan|NA)[-+\d.,eE ']*)*")
 _NUMBER_AND_SUFFIX = re.compile(rf"'?{NUMBER}(?: ?(?:±|\+/?-) ?{NUMBER})? ?[^\s=]{{0,12}}")
+_ONE_DIGIT = bytes.maketrans(b"123456789", b"000000000")
 _COMMENT = re.compile(r"#(?!\d+$|[A-Z/]+[!?\d]*$)|//|%\s|!|```")
 
 
@@ -89,11 +90,12 @@ class Layout:
     _table: Table | None = None
     _pending: list[Line] = attrs.field(factory=list)
     _searched: int = -1
+    _shapes: set[bytes] = attrs.field(factory=set)
     _is_plain: Callable[[Row], bool] = lambda row: False
 
     def scan(self) -> "Layout":
         for position, row in enumerate(self.sheet.rows):
-            if self._table and not self._pending and self._is_plain(row):
+            if self._table and not self._pending and (self._is_plain(row) or self._is_familiar(row)):
                 self._table.positions.append(position)
             elif all(cell in DASHES or not cell.strip("-=_:+") for cell in row):
                 self._leave_out(Line(position, self.sheet.numbers[position], row), "empty")
@@ -101,6 +103,10 @@ class Layout:
                 self._take(Line(position, self.sheet.numbers[position], row))
         self._close(self._pending)
         return self
+
+    def _is_familiar(self, row: Row) -> bool:
+        """Whether only its digits set the row apart from one taken before, as with a unit in each cell."""
+        return bool(self._shapes) and _shape(row) in self._shapes
 
     def _take(self, line: Line) -> None:
         if not self._is_numbers(line):
@@ -110,6 +116,8 @@ class Layout:
             self._digest_pending(line)
         if self._table and _fills(line.row, self._table.header.numeric_columns):
             self._table.positions.append(line.position)
+            if all(_is_value(cell_at(line.row, column)) for column in self._table.header.numeric_columns):
+                self._shapes.add(_shape(line.row))
         else:
             self.strays += [] if self._table else [line]
             self._leave_out(
@@ -151,11 +159,11 @@ class Layout:
             return False
         above = self._pending[-1].row
         last = max(i for i, cell in enumerate(above) if cell)
-        label = parse_heading(above[last])
         beyond = (
             0 < start <= last < max(i for i, cell in enumerate(line.row) if is_number(cell) or i == start)
         )
-        return bool(beyond and label and label.role in CONDITIONS and any(above[:start]))
+        label = parse_heading(above[last]) if beyond and any(above[:start]) else None
+        return bool(label and label.role in CONDITIONS)
 
     def _find_header(self, first: Line) -> tuple[Header | None, list[Line]]:
         """The header among the waiting rows, and those rows with a grid's axes spelt out."""
@@ -212,7 +220,7 @@ class Layout:
                 self._table.footnotes += [line_of(line.row) for line in above]
             self._table = Table(self.file, self.sheet, header)
             self.tables.append(self._table)
-            self._is_plain = _plain_test(header)
+            self._is_plain, self._shapes = _plain_test(header), set()
         self._extend(self._table, below, header.settings, above)
 
     def _extend(
@@ -291,6 +299,10 @@ def _is_aside(first: str) -> bool:
 
 def _is_value(cell: str) -> bool:
     return is_number(cell) or (len(cell) < 60 and bool(_NUMBER_AND_SUFFIX.fullmatch(cell)))
+
+
+def _shape(row: Row) -> bytes:
+    return "\0".join(row).encode(errors="replace").translate(_ONE_DIGIT)
 
 
 def _fills(row: Row, columns: tuple[int, ...]) -> bool:

@@ -12,6 +12,7 @@ from covolume.core.errors import InputError, warn
 from covolume.io import vocabulary as words
 from covolume.io.cells import DASHES, Stored, excerpt
 from covolume.io.options import Options
+from covolume.io.units import si_unit
 
 _DIGITS = r"[-+]?[\d.,]*\d(?:[ '’]\d{1,3}(?!\d)(?:[.,]\d+)?)*\.?"
 _CELL = re.compile(
@@ -68,12 +69,15 @@ class Numerals:
     def read(self, cells: Sequence[str], place: Callable[[int], str]) -> Numbers:
         text = "\n".join(cells)
         mark = self._mark(cells, text, place)
+        suffix = _shared_unit(cells, text)
+        text = f"{text}\n".replace(f"{suffix}\n", "\n")[:-1] if suffix else text
         if not _NOT_SIMPLE[mark].search(text):
             with suppress(ValueError):
-                texts = text.replace(",", ".").split("\n") if mark == "," else cells
+                texts = text.replace(",", ".").split("\n") if mark == "," or suffix else cells
                 values = np.array([float(cell) if cell else np.nan for cell in texts])
                 if len(values) == len(cells) and not np.isinf(values).any() and self.options.missing == "":
-                    return Numbers(values)
+                    units = dict.fromkeys(range(len(cells)) if suffix else (), words.plain(suffix))
+                    return Numbers(values, units=units)
         return self._read_each(cells, mark, place)
 
     def _mark(self, cells: Sequence[str], text: str, place: Callable[[int], str]) -> str:
@@ -147,6 +151,14 @@ class Numerals:
         elif match["last"]:
             numbers.spreads[row] = float(f"{match['last']}e{int(power) - len(digits.partition('.')[2])}")
         return float(f"{digits}e{power}")
+
+
+def _shared_unit(cells: Sequence[str], text: str) -> str:
+    """The unit, with any space before it, that follows the number in every cell."""
+    suffix = cells[0].lstrip("+-.,0123456789")
+    if not re.match(r" ?(?:%$|°|[^\W\dxeEdD])", suffix) or not (suffix.strip() == "%" or si_unit(suffix)):
+        return ""
+    return suffix if len(re.findall(rf"\d{re.escape(suffix)}$", text, re.MULTILINE)) == len(cells) else ""
 
 
 def _check_thousands(

@@ -32,6 +32,7 @@ _CODE_PAGES = (
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _REMARK = re.compile(r'(?<=\d) +#(?![^\n]{0,300}(?:[,;\t|]\d|"))[^\n]*')
 _BARE_NUMBER = re.compile(NUMBER)
+_SOUND_NUMBER = re.compile(r"[-+−]?(?:\d*|\d{1,3}(?:[.,'’]\d{3})+)(?:[.,]\d*)?(?:[eEdD][-+−]?\d+)?")
 
 
 def read_text(content: bytes) -> Sheet:
@@ -120,7 +121,7 @@ def _find_separator(lines: list[str]) -> str:
 def _digits_freed(line: str, separator: str) -> int:
     if separator == " ":
         cells: Sequence[str] = line.split()
-        if any(re.search(r"\d[,;|]|[;|]\d", cell) and not is_number(cell) for cell in cells):
+        if any(re.search(r"\d[,;|]|[;|]\d", cell) and not _SOUND_NUMBER.fullmatch(cell) for cell in cells):
             return 0
     else:
         cells = _split_line(line, separator)
