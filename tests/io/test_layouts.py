@@ -276,9 +276,11 @@ def test_a_given_pressure_goes_before_a_column_that_only_has_its_unit(read):
     assert points(read("T/K,ρ/kg m-3,KT/MPa\n298.15,862.9,1100\n", given={"P": "1 MPa"})) == POINTS[:1]
 
 
-def test_rows_with_units_in_their_cells_are_not_parsed_as_headings_one_by_one(read):
-    densities = [800 + i / 100 for i in range(2000)]
+@pytest.mark.parametrize("separator", [",", "   "])
+def test_rows_with_units_in_their_cells_are_not_parsed_as_headings_one_by_one(separator, read):
+    densities = [800 + len(separator) / 1000 + i / 100 for i in range(2000)]
     before = parse_heading.cache_info().misses
-    data = read("T,p,ρ\n" + "".join(f"300 K,1 MPa,{density} kg/m3\n" for density in densities))
+    text = "T,p,ρ\n" + "".join(f"300 K,1 MPa,{density} kg/m3\n" for density in densities)
+    data = read(text.replace(",", separator))
     assert data.density.tolist() == densities
     assert parse_heading.cache_info().misses - before < 200

@@ -13,6 +13,7 @@ from covolume.io.units import si_unit
 _ONLY_NUMBERS = re.compile(r"[-+\d.,eE\s]*")
 _WORD_AND_NUMBERS = re.compile(r"\s*[A-Za-z][\w-]*(?:\s+[-+.]?\d[-+\d.,eE]*){2,}\s*")
 _LINKING_WORD = re.compile(r"^Table\b|\s(?:of|at|and|the|for|from|with|as|are|is)(?=\s)", re.IGNORECASE)
+_NUMBER_AND_UNIT = re.compile(rf"{NUMBER} ?([°A-Za-z].*)")
 _STARTS_AS_NUMBER = re.compile(rf"{NUMBER}(?:$|[ (±])")
 
 
@@ -69,6 +70,9 @@ def _is_header(row: Row) -> bool:
 
 
 def _is_heading(cell: str) -> bool:
+    # Asked first because a long table may have a unit in every cell.
+    if (value := _NUMBER_AND_UNIT.fullmatch(cell)) and (unit := si_unit(value[1])):
+        return unit in ("K", "Pa")
     heading, settings = split_setting(cell)
     return bool(settings or si_unit(cell) or (heading and (heading.rank <= INDIRECT or heading.unit)))
 
