@@ -161,6 +161,22 @@ def test_a_narrow_region_just_below_a_critical_end_point_is_not_stepped_over():
     assert end.T - 0.05 < isobar["T"][isobar.kind == "three-phase"].item() < end.T
 
 
+def test_a_liquid_critical_line_that_leaves_by_the_highest_temperature():
+    model = cv.model("srk", ["methane", "C30"], l=-0.028)
+    lower, upper = cv.pxy(model, 350.0).branches
+    assert (lower.kind, upper.kind, upper.end) == ("vapor-liquid", "liquid-liquid", TOP)
+    P = np.exp(upper.points[0, 1])
+    assert [len(cv.tie_lines(model, 350.0, P * factor)) for factor in (0.99, 1.01)] == [0, 1]
+    assert cv.critical_points(model, T=350.0)[-1].P == pytest.approx(P)
+
+
+def test_an_isobar_with_no_critical_point_within_the_limits():
+    model = cv.model("srk", ["water", "C44"], k_inf=0.146, l=-0.062)
+    frame = cv.txy(model, 2.5e8).frame
+    (line,) = cv.tie_lines(model, 1000.0, 2.5e8)
+    assert interpolated(frame, "T", 1000.0, "x_water") == pytest.approx(line.x[0], rel=1e-2)
+
+
 def test_an_envelope_with_no_dew_point_at_its_lowest_pressure():
     with pytest.warns(cv.CovolumeWarning):
         model = cv.model("brandani", ["CO2", "toluene"], parameters="brandani2006")

@@ -10,9 +10,16 @@ import pytest
 import covolume as cv
 
 ROOT = Path(__file__).parents[2]
-_spec = importlib.util.spec_from_file_location("sweep", ROOT / "tests" / "benchmarks" / "sweep.py")
-sweep = importlib.util.module_from_spec(_spec)
-_spec.loader.exec_module(sweep)
+
+
+def benchmark(name):
+    spec = importlib.util.spec_from_file_location(name, ROOT / "tests" / "benchmarks" / f"{name}.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+sweep = benchmark("sweep")
 
 HARD = {
     "azeotrope": ("pr", ["CO2", "ethane"], {"k_inf": 0.13}, (250, 306), (2e6, 7.5e6)),
@@ -36,6 +43,12 @@ def test_a_part_of_the_sweep():
     tally = sweep.sweep(250)
     assert tally["flash", "right"] >= 249
     assert sweep.passes(tally)
+
+
+@pytest.mark.filterwarnings("ignore::covolume.CovolumeWarning")
+def test_a_part_of_the_sweep_of_diagrams():
+    verdict = benchmark("sweep_diagrams").verdict
+    assert {verdict(seed) for seed in (*range(24), 54, 370, 408)} == {"agrees"}
 
 
 @pytest.mark.parametrize("case", HARD)

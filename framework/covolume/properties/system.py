@@ -199,6 +199,11 @@ class System:
         check_known(self.parameters, self._equation.reads)
 
 
+def without_range(system: System) -> System:
+    """For a solver's own states, which are no predictions and so may lie outside the fitted range."""
+    return attrs.evolve(system, fitted_range=None) if system.fitted_range else system
+
+
 class Subset:
     """Makes the system of some components from its parent's values, quickly and many times."""
 

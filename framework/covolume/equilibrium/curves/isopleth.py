@@ -2,7 +2,6 @@
 
 import math
 
-import attrs
 import numpy as np
 
 from covolume.core.dataset import Array
@@ -30,7 +29,7 @@ from covolume.equilibrium.curves.paths import (
 )
 from covolume.equilibrium.points import bubble_point, dew_point
 from covolume.equilibrium.results import SaturationPoint
-from covolume.properties.system import System
+from covolume.properties.system import System, without_range
 
 _MOST_TURNS = 8
 _OTHER_STARTS = (1e5, 5e5, 2e6)
@@ -46,7 +45,7 @@ def envelope_paths(system: System, z: Array, limits: Limits) -> list[Path]:
     # An envelope that is open at the top may have a bubble curve apart from its dew curve.
     if paths[-1].end.reason == LIMITS[3]:
         try:
-            paths += _through(conditions, bubble_point(_unlimited(system), P=limits.P_min, x=z), limits)
+            paths += _through(conditions, bubble_point(without_range(system), P=limits.P_min, x=z), limits)
         except NotConverged as failure:
             warn(f"The envelope may have a separate bubble curve, which is left out. {failure}")
         except NoSolution:
@@ -54,16 +53,11 @@ def envelope_paths(system: System, z: Array, limits: Limits) -> list[Path]:
     return [piece for path in paths for piece in _split_at_critical_points(path)]
 
 
-def _unlimited(system: System) -> System:
-    """A curve's starting point is not the user's prediction, so it may lie outside the fitted range."""
-    return attrs.evolve(system, fitted_range=None) if system.fitted_range else system
-
-
 def _through_dew_point(conditions: Conditions, z: Array, limits: Limits) -> list[Path]:
     failures = []
     for P in (limits.P_min, *_OTHER_STARTS):
         try:
-            if paths := _through(conditions, dew_point(_unlimited(conditions.system), P=P, y=z), limits):
+            if paths := _through(conditions, dew_point(without_range(conditions.system), P=P, y=z), limits):
                 return paths
         except NoSolution as failure:
             failures.append(f" {failure}")

@@ -4,6 +4,7 @@ Lines start at each pure critical point, and wherever a dense liquid turns unsta
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ CRITICAL_LINE = Scheme(1, critical=True)
 HIGHEST_PRESSURE = 1e9
 
 _VOLUME_RATIOS = np.exp(np.linspace(-2.4, 2.4, 7))
+_WIDE_RATIOS = np.exp(np.linspace(-4.2, 4.2, 15))
 _WARMTH = np.linspace(0.0, 1.0, 12)
 
 
@@ -82,22 +84,46 @@ def _passes(path: Path, node: Array, pressure: Array) -> bool:
     return any(math.dist(crossing[:4], node[:4]) < 1e-5 for crossing in crossings.tolist())
 
 
-def _liquid_guesses(system: System, limits: Limits) -> list[Array]:
-    """Where the least stable composition of an isobar changes sides, on three isobars.
+def _spread_fractions(system: System, ratios: Array) -> Array:
+    """x1 where the second component fills so many times the room of the first, and a half."""
+    first, second = pure_critical(system).least_volume
+    return np.append(1 / (1 + ratios * (first / second)), 0.5)
 
-    The lowest finds closed domes, and stays below the temperatures at which it would boil.
-    """
-    pure = pure_critical(system)
+
+def has_unstable_liquid(system: System, T: float, P: float) -> bool:
+    """A quick sign of two liquids, which misses only a narrow split."""
+    x = _spread_fractions(system, _WIDE_RATIOS)
+    states = np.empty((3, len(x)))
+    states[0], states[1], states[2] = T, P, x
+    return bool((evaluate(system, formulas.softness, states)[0] < 0).any())
+
+
+def _liquid_guesses(system: System, limits: Limits) -> list[Array]:
+    """From three isobars. The lowest finds closed domes, and stays too cold to boil."""
+    pure, x = pure_critical(system), _spread_fractions(system, _VOLUME_RATIOS)
     isobars = (
         (0.99 * limits.P_max, limits.T_max),
         (min(4 * max(pure.P), 0.5 * limits.P_max), limits.T_max),
         (max(pure.P), 0.9 * min(pure.T)),
     )
-    states = np.empty((3, len(isobars), len(_WARMTH), len(_VOLUME_RATIOS)))
+    guesses, unstable = _changes_of_stability(system, limits.T_min, isobars, x)
+    # A line that is still unstable in the hot corner may leave by the highest temperature instead.
+    if unstable[0, -2:].any():
+        lower = [(limits.P_max / 2**halvings, limits.T_max) for halvings in range(1, 5)]
+        for fractions in (x, x[-1:]):
+            guesses += _changes_of_stability(system, limits.T_min, lower, fractions)[0]
+    return guesses
+
+
+def _changes_of_stability(
+    system: System, coldest: float, isobars: Sequence[tuple[float, float]], fractions: Array
+) -> tuple[list[Array], Array]:
+    """Where the least stable composition changes sides on each (P, warmest T), and its instability."""
+    states = np.empty((3, len(isobars), len(_WARMTH), len(fractions)))
     for index, (P, warmest) in enumerate(isobars):
-        states[0, index].T[:] = limits.T_min * (warmest / limits.T_min) ** _WARMTH
+        states[0, index].T[:] = coldest * (warmest / coldest) ** _WARMTH
         states[1, index] = P
-    states[2] = 1 / (1 + _VOLUME_RATIOS * (pure.least_volume[0] / pure.least_volume[1]))
+    states[2] = fractions
     softness, volumes = evaluate(system, formulas.softness, states.reshape(3, -1)).reshape(
         2, *states.shape[1:]
     )
@@ -108,4 +134,4 @@ def _liquid_guesses(system: System, limits: Limits) -> list[Array]:
         column = softness[place].argmin()
         (T, P, x), volume = states[:, *place, column].tolist(), volumes[place][column]
         guesses.append(np.log([T, P, x / volume, (1 - x) / volume]))
-    return guesses
+    return guesses, unstable

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from covolume.core.dataset import Array
-from covolume.core.errors import NotConverged
+from covolume.core.errors import NoSolution, NotConverged
 from covolume.equilibrium.curves.branches import packings
 from covolume.equilibrium.curves.conditions import LN_P, LN_T, Conditions, Scheme, coefficients
 from covolume.equilibrium.curves.continuation import FAINT, TRACE
 from covolume.equilibrium.curves.junctions import away_from, stable_start, stable_stretches
-from covolume.equilibrium.curves.loci import critical_paths, pure_critical
+from covolume.equilibrium.curves.loci import critical_paths, has_unstable_liquid, pure_critical
 from covolume.equilibrium.curves.merging import closed_at_critical, follow_from_critical
 from covolume.equilibrium.curves.paths import (
     CLOSED,
@@ -28,12 +28,14 @@ from covolume.equilibrium.curves.paths import (
     End,
     Limits,
     Path,
+    concentrations,
     follow,
     follow_both_ways,
 )
 from covolume.equilibrium.curves.projection import saturation_path
 from covolume.equilibrium.curves.rivals import rivals
-from covolume.properties.system import System
+from covolume.equilibrium.points import tie_lines
+from covolume.properties.system import System, without_range
 
 AZEOTROPE = (2, 3, 4, 5)
 """The form that is zero where two phases of a binary have the same composition."""
@@ -90,32 +92,26 @@ def _critical_starts(system: System, fixed: int, value: float, limits: Limits) -
             yield _Start(np.concatenate((node[:4], node[2:4])), End(CRITICAL))
 
 
-def _liquid_starts(
+def _edge_starts(
     system: System, fixed: int, value: float, limits: Limits, paths: list[Path]
 ) -> Iterator[_Start]:
-    """Two liquids at the highest pressure, or at the lowest temperature, unless a region has got there.
+    """The tie lines at an isotherm's highest pressure, or at an isobar's lowest temperature.
 
-    Just below a critical end point, their region is so narrow at its other end that it is stepped over.
-    They are reached by cooling from the top of a critical line, and then by expanding.
+    Such a region's other end may be on no known critical line, or so narrow that it was stepped over.
     """
-    edge = LIMITS[3] if fixed == LN_T else LIMITS[0]
-    T = value if fixed == LN_T else limits.T_min
-    for line in critical_paths(system, limits):
-        for end, top in ((line.start, line.points[0]), (line.end, line.points[-1])):
-            if (
-                end.reason != LIMITS[3]
-                or top[LN_T] <= math.log(T)
-                or any(edge in (path.start.reason, path.end.reason) for path in paths)
-            ):
-                continue
-            beyond = limits._replace(T_min=T, P_max=2 * limits.P_max)
-            path = follow_from_critical(Conditions(system, Scheme(2, ((LN_P,),))), top, beyond)
-            if fixed == LN_P and path.end.reason == LIMITS[0]:
-                isotherm = Conditions(system, Scheme(2, ((LN_T,),)))
-                if (node := isotherm.solve(path.points[-1], -coefficients((LN_P,), 6))) is not None:
-                    path = follow(isotherm, node, beyond._replace(T_min=T / 2, P_min=value), end)
-            if path.end.reason == LIMITS[2 * fixed]:
-                yield _Start(path.points[-1], End(edge))
+    T, P, edge = (value, limits.P_max, LIMITS[3]) if fixed == LN_T else (limits.T_min, value, LIMITS[0])
+    # Beyond a curve that could not be followed, the equation has no meaning.
+    if any(end.reason in (edge, UNFINISHED) for path in paths for end in (path.start, path.end)):
+        return
+    if fixed == LN_T and not has_unstable_liquid(system, T, P):
+        return
+    try:
+        lines = tie_lines(without_range(system), T, P)
+    except NoSolution:
+        return
+    for line in lines:
+        ends = concentrations(line.x, line.liquid_volume), concentrations(line.y, line.vapor_volume)
+        yield _Start(np.concatenate((np.log([T, P]), *ends)), End(edge))
 
 
 def _ends_at(start: _Start, path: Path) -> bool:
@@ -162,7 +158,7 @@ def regions(system: System, fixed: int, value: float, limits: Limits) -> list[Pa
     starts = [start for start in starts if all(start is not critical for _, critical in slivers)]
     paths = _explore(conditions, starts, [], faint, limits)
     paths = _explore(
-        conditions, list(_liquid_starts(system, fixed, value, limits, paths)), paths, faint, limits
+        conditions, list(_edge_starts(system, fixed, value, limits, paths)), paths, faint, limits
     )
     for pure, (point, end) in slivers:
         if math.dist(pure.point[2:4], pure.point[4:]) > 0 and not any(_ends_at(pure, path) for path in paths):
