@@ -141,3 +141,23 @@ def test_the_bootstrap_depends_on_its_seed_and_not_on_the_workers(tait):
 def test_intervals_cover_the_truth(case):
     # Of 40 sets, a true 95 % interval covers fewer than this once in 300 trials.
     assert (COVERAGE["coverage"](case, 40, workers=1) >= 85).all()
+
+
+def test_a_point_that_holds_a_fit_is_named(tmp_path):
+    truth, x = cv.model("pr", ["methane", "n-decane"], k_inf=0.03), np.linspace(0.1, 0.6, 20)
+    exact = cv.bubble_point(truth, T=373.15, x=np.column_stack([x, 1 - x])).P
+    P = exact * (1 + 0.01 * np.random.default_rng(0).normal(size=20))
+    bubbles = cv.make_dataset(truth.components, {"kind": "bubble", "T": 373.15, "P": P, "x_methane": x})
+    # Below k_inf = 0.04, nothing splits at this pressure.
+    (top,) = cv.critical_points(truth.with_parameters({"k_inf": 0.04}), T=373.15)
+    columns = {"kind": "tie", "T": 373.15, "P": top.P, "x_methane": 0.89, "y_methane": 0.92}
+    with pytest.warns(cv.CovolumeWarning, match=f"held by the point at 373.15 K, {top.P / 1e6:.4g} MPa"):
+        held = cv.fit("pr", [bubbles, cv.make_dataset(truth.components, columns)], free="k_inf")
+    assert (held.parameters["k_inf"], held.parameters["k_inf"].stderr) == (
+        pytest.approx(0.04, abs=2e-3),
+        None,
+    )
+    held.save(tmp_path / "fit.json")
+    assert cv.load(tmp_path / "fit.json").warnings == held.warnings
+    free = cv.fit("pr", bubbles, free="k_inf")
+    assert (free.parameters["k_inf"], free.warnings) == (pytest.approx(0.03, abs=3e-3), [])

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from covolume.core.dataset import Array
 from covolume.core.errors import CovolumeError
+from covolume.regression.decomposition import decompose
+from covolume.regression.edges import find_edge
 from covolume.regression.losses import MEDIAN_TO_SIGMA, Loss
 from covolume.regression.points import Rows, rows_of
 from covolume.regression.problem import FitProblem
@@ -22,26 +24,6 @@ _MOST_LEVERAGE = 0.7
 _SLIDING = 0.9
 _SUSPECT = 0.25
 """A standard error beyond this share of a parameter's size is tested against the real model."""
-
-
-class Decomposition(NamedTuple):
-    """A Jacobian by its singular values: what the data see of the variables, and what they do not."""
-
-    left: Array
-    moves: Array
-    unseen: Array
-
-
-def decompose(jacobian: Array, is_exact: bool) -> Decomposition:
-    """Each row of `moves` changes the residuals by one column of `left`, and each of `unseen` by nothing."""
-    norms = np.linalg.norm(jacobian, axis=0)
-    norms = np.where(norms > 1e-14 * norms.max(initial=0.0), norms, max(norms.max(initial=0.0), 1.0))
-    padding = np.zeros((max(jacobian.shape[1] - len(jacobian), 0), jacobian.shape[1]))
-    left, values, right = np.linalg.svd(np.vstack([jacobian / norms, padding]), full_matrices=False)
-    seen = values > (1e-11 if is_exact else 1e-7)
-    unseen = right[~seen] / norms
-    unseen /= abs(unseen).max(axis=1, keepdims=True, initial=0.0)
-    return Decomposition(left[: len(jacobian), seen], right[seen] / values[seen, None] / norms, unseen)
 
 
 def from_jacobian(problem: FitProblem, loss: Loss | None) -> Uncertainty:
@@ -58,6 +40,14 @@ def from_jacobian(problem: FitProblem, loss: Loss | None) -> Uncertainty:
     weights = np.where(rows.failed, 0.0, weights / weights.max())
     root = np.sqrt(weights * stiffness)
     jacobian, at_bound = problem.jacobian(point) * root[:, None], ~inside
+    if edge := find_edge(problem, jacobian * inside, root * pull / stiffness, rows):
+        # Such a point says nothing of how well the others fix the parameters.
+        notes, rows = edge.notes | notes, rows._replace(failed=rows.failed | edge.holding)
+        weights, root, jacobian = (
+            weights * ~edge.holding,
+            root * ~edge.holding,
+            jacobian * ~edge.holding[:, None],
+        )
     if at_bound.any():
         inside = inside | _barely_held(jacobian, root * pull / stiffness, problem.has_exact_jacobian)
     parts = decompose(jacobian[:, inside], problem.has_exact_jacobian)

@@ -13,7 +13,7 @@ from covolume.core.errors import CovolumeError, InputError, warn
 from covolume.core.optimizer import Optimizer, Optimum
 from covolume.host.registry import create
 from covolume.properties.parameters import Parameters
-from covolume.regression.curvature import decompose
+from covolume.regression.decomposition import decompose
 from covolume.regression.groups import Groups, checked_grouping, fractions_of, groups_of, statistics_by_group
 from covolume.regression.parallel import Workers, parallel_map
 from covolume.regression.points import Statistics, model_columns, rows_of, scored_rows, statistics_of

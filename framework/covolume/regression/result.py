@@ -27,7 +27,14 @@ from covolume.regression.points import Statistics, point_table, statistics_at
 from covolume.regression.problem import FitProblem
 from covolume.regression.record import Record, Search, make_record
 from covolume.regression.scoring import Evaluation, Scorer
-from covolume.regression.uncertainty import AT_BOUND, UNDETERMINED, Prediction, Uncertainty, checked_level
+from covolume.regression.uncertainty import (
+    AT_BOUND,
+    HELD,
+    UNDETERMINED,
+    Prediction,
+    Uncertainty,
+    checked_level,
+)
 
 _QUANTITIES = (
     "density",
@@ -43,7 +50,7 @@ class Estimate(float):
     """A parameter's value, which also has .value, .unit, .origin, .stderr, .interval and .note.
 
     `interval` is the 95 % confidence interval. It and `stderr` are None where there is none, and
-    `note` is then "at a bound" or "undetermined" if that is why.
+    `note` is then "at a bound", "undetermined" or "held by the point at ..." if that is why.
     """
 
     unit: str = ""
@@ -222,6 +229,11 @@ class FitResult:
             )
         if names := self._noted(AT_BOUND):
             messages.append(f"At a bound, and so without a standard error: {names}.")
+        for note in {note for note in self._uncertainty.notes.values() if note.startswith(HELD)}:
+            messages.append(
+                f"The fit is {note}, which would have no answer where the other points take "
+                f"{self._noted(note)}. Leave it out to let them decide. No standard error is given there."
+            )
         if self.free and self.converged and self._uncertainty.method is None and not self._uncertainty.notes:
             messages.append("There are no more points than parameters, so nothing tests the fit.")
         return messages

@@ -11,6 +11,8 @@ from covolume.core.errors import InputError, NoSolution
 from covolume.properties.untraced import central_difference
 
 AT_BOUND, UNDETERMINED = "at a bound", "undetermined"
+HELD = "held by the point at"
+"""The start of a note, which goes on with the point's state."""
 _NO_ROWS = np.zeros((0, 0))
 _STEP = 1e-3
 _ROUNDING = 1e-12
