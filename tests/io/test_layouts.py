@@ -71,6 +71,7 @@ LAYOUTS = {
     "grid under its axis": "ρ/(kg/m3)\n,T/K,\np/MPa,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
     "grid with the axis beside": "ρ/(kg/m3)\np/MPa,T/K,\n,298.15,323.15\n1,862.9,839.5\n10,869.7,847.6\n",
     "grid with the axis first": "T/K,298.15,323.15\np/MPa,ρ/(kg/m3),\n1,862.9,839.5\n10,869.7,847.6\n",
+    "grid with an equals sign": "T/K =,298.15,323.15\np/MPa,ρ/(kg/m3),\n1,862.9,839.5\n10,869.7,847.6\n",
     "grid under its quantity": "p/MPa,ρ/(kg/m3),\n,T = 298.15 K,T = 323.15 K\n1,862.9,839.5\n10,869.7,847.6\n"
     "",
     "grid with a units row": "p,298.15 K,323.15 K\nMPa,kg/m3,kg/m3\n1,862.9,839.5\n10,869.7,847.6\n",

@@ -84,6 +84,12 @@ def test_a_third_name_takes_the_rest(read):
     assert_allclose(data.x, [[0.2, 0.3, 0.5]])
 
 
+def test_several_conditions_in_the_cells_of_one_row(read):
+    text = "x1 =,0.1,T =,300,K\np/MPa,ρ/kg m-3\n10,720\nx1 =,0.2,T =,320,K\n10,694\n"
+    data = read(text, PAIR)
+    assert [*zip(data.x[:, 0], data.T, data.density, strict=True)] == [(0.1, 300, 720), (0.2, 320, 694)]
+
+
 def test_nested_blocks(read):
     text = "p/MPa,ρ/kg m-3\nx1 = 0.1\nT = 300 K\n10,720\nT = 320 K\n10,705\nx1 = 0.2, T = 300 K\n10,710\n"
     data = read(text, PAIR)
@@ -142,6 +148,7 @@ def test_nested_blocks(read):
         ("p/MPa,x1\nDew points\nT = 344 K\n30,0.95\nT = 377 K\n28,0.94", "dew dew", [], [0.95, 0.94]),
         ("T/K,p/MPa\nx1 = 0.2\n344,5\nw1 = 0.046 (x1 = 0.3)\n344,9", "bubble bubble", [0.2, 0.3], []),
         ("T/K,p/MPa,x1,y1 (NRTL),p1/MPa\n344,5,0.2,0.99,4.9", "bubble", [0.2], []),
+        ("T/K,p/MPa,x1,\n344,5,0.2,b\n344,9,0.3,c", "bubble bubble", [0.2, 0.3], []),
         ("x1,Tc/K,pc/MPa\n0.7,511,18", "critical", [0.7], []),
         ("Critical locus\nx1,T/K,p/MPa\n0.7,511,18", "critical", [0.7], []),
         ("kind,T/K,p/MPa,x1,y1\ncritical,511,18,,0.7", "critical", [0.7], [0.7]),
@@ -230,6 +237,8 @@ def test_several_systems_in_one_file(text, write):
     [
         "fluid,T/K,p/MPa,ρ/kg m-3\ntoluene,300,1,861\nhexane,300,1,654\n,320,1,636\n",
         "T/K,p/MPa,ρ/kg m-3\nToluene\n300,1,861\nn-Hexane\n300,1,654\n320,1,636\n",
+        "Experimental densities of toluene,,,Densities of hexane,,\n"
+        "T/K,p/MPa,ρ/kg m-3,T/K,p/MPa,ρ/kg m-3\n300,1,861,300,1,654\n,,,320,1,636\n",
         "toluene,,,hexane,,\nT/K,p/MPa,ρ/kg m-3,T/K,p/MPa,ρ/kg m-3\n300,1,861,300,1,654\n,,,320,1,636\n",
     ],
 )

@@ -74,6 +74,23 @@ def settings_in(row: Row, number: int = 0) -> list[Setting]:
     return [attrs.evolve(setting, column=column, row=number) for column, setting in found]
 
 
+def equations_joined(row: Row) -> Row:
+    """A spreadsheet keeps "T =", the number and the unit in a cell each. They go into the first."""
+    first, *rest = filter(None, row)
+    if not first.endswith("="):
+        return row
+    if len(rest) > 1 and all(map(is_number, rest)):  # the top of a grid
+        return tuple(cell.rstrip("= ") for cell in row)
+    cells, start = list(row), 0
+    for column, cell in enumerate(row):
+        last = cells[start]
+        if (last.endswith("=") and is_number(cell)) or (re.search(rf"= {NUMBER}$", last) and si_unit(cell)):
+            cells[start], cells[column] = f"{last} {cell}", ""
+        elif cell:
+            start = column
+    return tuple(cells)
+
+
 def parts_of_name(name: str) -> Row:
     """A sheet's name such as toluene_298.15K, cut before the number that ends it."""
     match = re.fullmatch(rf"([^=]*[^\W_]{{2}})[ _,]+({NUMBER} ?°?[A-Za-z]+)", name)
@@ -83,7 +100,7 @@ def parts_of_name(name: str) -> Row:
 @lru_cache(maxsize=4096)
 def _scan(cell: str) -> tuple[Setting, ...]:
     text = words.clean(cell[:400])
-    if re.search(r"(?i)[ck]alibr|degas|dried|distilled at|stored at|\blab(?:oratory)? temp", text):
+    if re.search(r"(?i)[ck]alibr|(?:degassed|dried|distilled|stored) at|\blab(?:oratory)? temp", text):
         return ()
     found = [*_equations(text), *_bare_values(text)]
     if _AMBIENT.search(text) and not any(setting.heading.role == "P" for setting in found):

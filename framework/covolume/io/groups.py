@@ -50,5 +50,6 @@ def under_labels(headings: Sequence[Heading | None], labels: Row) -> list[Headin
 
 
 def _trust(label: str) -> int:
-    text = words.folded(label)
+    """A title that merely holds such a word counts for nothing."""
+    text = words.folded(label) if len(label.split()) < 4 else ""
     return 1 if _MEASURED.search(text) else -1 if words.CALCULATED.intersection(text.split()) else 0

@@ -313,7 +313,11 @@ def _add_grid_columns(
     keys = [heading.key for heading in numeric]
     value = next((heading for heading in numeric if heading.role == "density"), None)
     if not across or (
-        value and (len(across) == 1 or any(keys.count(k) > 1 for k in keys if k[0] != "density"))
+        value
+        and (
+            len({s.heading.key for s in across}) == len(across)
+            or any(keys.count(k) > 1 for k in keys if k[0] != "density")
+        )
     ):
         return
     taken = {heading.role for heading in numeric} | {setting.heading.role for setting in across}

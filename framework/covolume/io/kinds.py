@@ -53,7 +53,8 @@ def _known_by_its_cells(columns: Columns) -> int | None:
         texts = list(dict.fromkeys(columns.cells(column)))[:50]
         telling = [text for text in texts if words.kind_of(text) in ("bubble", "dew", "critical")]
         # A letter here and there marks a footnote.
-        if any(len(text) > 1 for text in telling) or len(telling) == len(texts) > 1:
+        lettered = telling == texts and {"bubble", "dew"} <= set(map(words.kind_of, texts))
+        if lettered or any(len(text) > 1 for text in telling):
             columns.headings[column] = Heading("kind")
             return column
     return None

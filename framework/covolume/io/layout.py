@@ -8,7 +8,7 @@ import attrs
 
 from covolume.core.errors import InputError
 from covolume.io import vocabulary as words
-from covolume.io.captions import Setting, settings_in, split_setting
+from covolume.io.captions import Setting, equations_joined, settings_in, split_setting
 from covolume.io.cells import DASHES, NUMBER, Row, Sheet, cell_at, excerpt, is_number, line_of
 from covolume.io.header import Header, Line, corner, find_header, with_axes, with_corner
 from covolume.io.headings import CONDITIONS, FRACTIONS, INDIRECT, parse_heading
@@ -100,7 +100,7 @@ class Layout:
             elif all(cell in DASHES or not cell.strip("-=_:+") for cell in row):
                 self._leave_out(Line(position, self.sheet.numbers[position], row), "empty")
             else:
-                self._take(Line(position, self.sheet.numbers[position], row))
+                self._take(Line(position, self.sheet.numbers[position], equations_joined(row)))
         self._close(self._pending)
         return self
 
