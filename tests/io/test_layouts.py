@@ -285,3 +285,11 @@ def test_rows_with_units_in_their_cells_are_not_parsed_as_headings_one_by_one(se
     data = read(text.replace(",", separator))
     assert data.density.tolist() == densities
     assert parse_heading.cache_info().misses - before < 200
+
+
+@pytest.mark.parametrize("header", ["T/K,pb/MPa,ρ/kg m-3", "T/K,p/MPa,ρc/kg m-3"])
+def test_a_footnote_letter_that_looks_like_a_kind_draws_a_warning(header, read):
+    with pytest.warns(cv.CovolumeWarning, match="does not look like them.*--given kind=density"):
+        read(f"{header}\n{ROWS}")
+    data = read(f"{header}\n{ROWS}", given={"kind": "density"})
+    assert (data.kinds, points(data)) == ({"density"}, POINTS)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from covolume.core.dataset import Dataset
 from covolume.core.errors import warn
 from covolume.io import vocabulary as words
@@ -58,11 +60,14 @@ def _doubts_of_kind(data: Dataset, rows: Rows) -> Iterator[str]:
             "speaks of saturation, and is read as densities of one phase at the stated pressures. "
             "Say which it holds, with --given kind=saturated-density or --given kind=density."
         )
-    if "critical" in titled and data.kinds == {"critical"} and cannot_be_critical(data):
-        yield (
-            "speaks of critical points, and is read as such, but does not look like them. "
-            "Say what it holds, as in --given kind=bubble or --given kind=critical."
-        )
+    # A passing remark, or a footnote's letter as in ρc and pb, can suggest these kinds.
+    for kind, cannot_be in (("critical", cannot_be_critical), ("saturated-density", cannot_be_saturated)):
+        if data.kinds == {kind} and cannot_be(data):
+            likelier = "bubble" if np.isnan(data.density).all() else "density"
+            yield (
+                f"is read as {kind} points, as a header or title suggests, but does not look like them. "
+                f"Say what it holds, as in --given kind={likelier} or --given kind={kind}."
+            )
 
 
 def _doubts_of_basis(rows: Rows) -> Iterator[str]:
