@@ -14,6 +14,13 @@ def test_a_saved_fit_predicts_a_measurement(cli, tmp_path):
     assert (outside.code, outside.err.count("Extrapolating")) == (0, 1)
 
 
+def test_an_assumed_kij_and_a_state_that_splits_are_named(cli):
+    # Half methane in n-decane boils at about 15 MPa.
+    run = cli("predict", *BINARY, "-T", "350 K", "-P", "30 MPa", "-P", "1 MPa", "-x", "0.5")
+    assert (run.code, "nothing gives k_inf[methane+n-decane]" in run.err) == (0, True)
+    assert "splits into several phases at 1 of 2 states, the first at 350 K and 1e+06 Pa" in run.err
+
+
 def test_a_file_of_states(cli, tmp_path):
     (tmp_path / "states.csv").write_text("T [K],P [MPa],x_methane\n350,30,0.2\n400,50,0.6\n")
     points = cli("predict", tmp_path / "states.csv", *BINARY, "--json").json()["points"]

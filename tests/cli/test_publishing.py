@@ -51,7 +51,7 @@ def test_no_output_may_replace_a_pipe(cli, tmp_path, option):
     assert (done.code, "no ordinary file" in done.err, pipe.is_fifo()) == (2, True, True)
 
 
-def test_models_are_compared_on_tie_lines_alone_which_have_no_rmsd(cli, tmp_path):
+def test_models_are_compared_on_tie_lines_alone(cli, tmp_path):
     data = tmp_path / "ties.csv"
     rows = [f"tie,{T},{P},{P / 320},0.99" for T in (380, 410) for P in (80, 120)]
     data.write_text("\n".join(["kind,T [K],P [bar],x_methane,y_methane", *rows]))
@@ -59,4 +59,24 @@ def test_models_are_compared_on_tie_lines_alone_which_have_no_rmsd(cli, tmp_path
     outputs = ("--report", tmp_path / "a.html", "--export", tmp_path / "a.tex")
     done = cli("compare", *system, "-m", "srk", *outputs)
     assert done.code == 0
-    assert f"{cli('fit', *system, '--json').json()['objective']['value']:.4g}" in done.out
+    fit = cli("fit", *system, "--json").json()
+    assert f"{fit['objective']['value']:.4g}" in done.out
+    model = cv.model("pr", ["C1", "C10"], k_inf=fit["parameters"]["k_inf[methane+n-decane]"]["value"])
+    misses = [cv.tie_lines(model, T, P * 1e5)[0].x[0] - P / 320 for T in (380, 410) for P in (80, 120)]
+    assert fit["statistics"]["quantity"] == "x_methane"
+    assert fit["statistics"]["bias"] == pytest.approx(sum(misses) / 4)
+
+
+def test_a_report_never_replaces_the_parameters_and_a_refit_may(cli, tmp_path):
+    cli(*FIT, "--out", saved := tmp_path / "fit.json")
+    before = saved.read_bytes()
+    assert cli(*FIT, "--parameters", saved, "--report", saved).code == 2
+    assert saved.read_bytes() == before
+    assert cli(*FIT, "--parameters", saved, "--out", saved).code == 0
+
+
+def test_python_does_not_replace_a_pipe_either(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with pytest.raises(cv.InputError, match="no ordinary file"):
+        cv.fit("tait", cv.read_data("amorim2007", "cyclohexane")).save(pipe)
+    assert pipe.is_fifo()

@@ -13,13 +13,14 @@ from covolume.cli.modelling import (
     ParameterSources,
     Settings,
     build_system,
-    check_writable,
     compositions,
     is_saved_fit,
+    warn_of_assumed_pairs,
 )
 from covolume.cli.output import JsonFlag, print_json, tell
 from covolume.cli.reading import Columns, Components, Given, Pick, Units, load_datasets
 from covolume.core.errors import InputError, NoSolution, NotConverged, warn
+from covolume.core.files import check_writable
 
 if TYPE_CHECKING:
     from covolume.cli.diagram_output import Diagrams
@@ -234,11 +235,7 @@ def _calculate(
 
     found: Diagrams = {}
     for label, system in systems.items():
-        if zeros := [name for name in system.assumed if "+" in name and _is_fitted(system, name)]:
-            warn(
-                f"{label}: nothing gives {', '.join(zeros[:4])}{', ...' if zeros[4:] else ''}, "
-                "so the default is assumed."
-            )
+        warn_of_assumed_pairs(label, system)
         for number, state in enumerate(states):
             try:
                 found[label, number] = getattr(diagrams, _KINDS[kind][0])(system, *state, **options)
@@ -249,8 +246,3 @@ def _calculate(
     if not found:
         raise NoSolution("There is nothing to draw.")
     return found
-
-
-def _is_fitted(system: System, name: str) -> bool:
-    slots = system.parameters.names.layout.slots
-    return slots[list(system.parameters).index(name)].parameter.role == "fitted"

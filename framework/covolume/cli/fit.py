@@ -49,7 +49,7 @@ def command(
     from covolume.regression.resampling import check_bootstrap
 
     outputs = publishing.Outputs(out, report, exports or ())
-    outputs.check(data)
+    outputs.check(data, [model, *(parameters or ())])
     groupings = [checked_grouping(by) for by in groupings or ()]
     cross_validate = cross_validate and checked_grouping(cross_validate)
     if bootstrap is not None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from covolume.cli.reading import name_and_value
-from covolume.core.errors import InputError
+from covolume.core.errors import InputError, warn
 
 if TYPE_CHECKING:
     from covolume.properties.system import System
@@ -118,16 +118,13 @@ def objective_weights(objectives: Objectives) -> list[tuple[str, float]] | None:
     return weighted or None
 
 
-def check_writable(*paths: str | None) -> None:
-    """Refuse an output path before the work, not after it."""
-    for path in filter(None, paths):
-        if os.path.isdir(path):
-            raise InputError(f"Cannot write {path}: it is a folder.")
-        # A new file takes the place of the old, which would destroy a device or a pipe.
-        if os.path.exists(path) and not os.path.isfile(path):
-            raise InputError(f"Cannot write {path}: it is no ordinary file.")
-        if not os.path.isdir(os.path.dirname(path) or "."):
-            raise InputError(f"Cannot write {path}: its folder does not exist.")
+def warn_of_assumed_pairs(label: str, system: System) -> None:
+    table = system.parameters
+    if zeros := [name for name in system.assumed if "+" in name and table.declaration(name).role == "fitted"]:
+        warn(
+            f"{label}: nothing gives {', '.join(zeros[:4])}{', ...' if zeros[4:] else ''}, "
+            "so the default is assumed."
+        )
 
 
 def compositions(

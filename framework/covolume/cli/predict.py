@@ -10,7 +10,7 @@ from covolume.cli.modelling import ModelName, ParameterSources, Settings
 from covolume.cli.output import JsonFlag, print_json, print_table, tell
 from covolume.cli.reading import Columns, Components, Given, Units, reading_options
 from covolume.cli.results import describe_substances
-from covolume.core.errors import InputError, NoSolution
+from covolume.core.errors import InputError, NoSolution, warn
 
 if TYPE_CHECKING:
     from covolume.properties.system import System
@@ -68,6 +68,9 @@ def command(
     else:
         states = _grid(T, P, x, system)
     rows = _predictions(system, states, phase)
+    modelling.warn_of_assumed_pairs(system.name, system)
+    if phase == "stable":
+        _warn_of_splits(system, states)
     if interval and model:
         rows = _with_intervals(rows, model, system, states, phase, level)
     if as_json:
@@ -123,6 +126,24 @@ def _predictions(system: System, states: tuple[Any, ...], phase: str) -> list[di
         dict(zip(columns, row, strict=True))
         for row in zip(*(c.tolist() for c in columns.values()), strict=True)
     ]
+
+
+def _warn_of_splits(system: System, states: tuple[Any, ...]) -> None:
+    T, P, x = states
+    mixed = ((x > 0).sum(axis=1) > 1) & (P > 0)
+    if not (system._equation.is_helmholtz and mixed.any()):
+        return
+    from covolume.equilibrium.points import stability
+
+    with warnings.catch_warnings(action="ignore"):
+        tested = stability(system, T[mixed], P[mixed], x[mixed])
+    splits = ~tested.stable & (tested.reasons == "")
+    if splits.any():
+        warn(
+            f"The mixture splits into several phases at {splits.sum()} of {len(T)} states, the first at "
+            f"{tested.T[splits][0]:g} K and {tested.P[splits][0]:g} Pa. The properties there are those of "
+            "one phase that is not stable; covolume.flash gives the phases."
+        )
 
 
 def _with_intervals(

@@ -14,6 +14,7 @@ from covolume.cli import modelling
 from covolume.cli.output import tell
 from covolume.cli.reading import name_and_value
 from covolume.core.errors import InputError
+from covolume.core.files import check_writable, write_atomically
 
 if TYPE_CHECKING:
     from covolume.regression.comparison import Comparison
@@ -85,15 +86,20 @@ class Outputs(NamedTuple):
     report: str | None
     exports: Sequence[str]
 
-    def check(self, data: Sequence[str], is_comparison: bool = False) -> None:
+    def check(
+        self, data: Sequence[str], saved: Sequence[str | None] = (), is_comparison: bool = False
+    ) -> None:
         """Refuse before the work what could not be written, or would destroy something."""
         paths = [path for path in (self.out, self.report) if path]
         if self.exports:
             from covolume.report.exports import files_of
 
             paths += [str(file) for path in self.exports for file in files_of(path, is_comparison)]
-        modelling.check_writable(*paths)
+        check_writable(*paths)
         taken = {os.path.realpath(source): "it holds the data" for source in data if os.path.exists(source)}
+        fits = {os.path.realpath(path) for path in saved if path and os.path.exists(path)}
+        # A refit may take the place of the fit that it starts from.
+        taken |= dict.fromkeys(fits - {os.path.realpath(self.out or "")}, "it holds the parameters")
         for path in paths:
             if cause := taken.get(os.path.realpath(path)):
                 raise InputError(f"Cannot write {path}: {cause}.")
@@ -117,7 +123,6 @@ class Outputs(NamedTuple):
         extras: Mapping[str, Any] | None = None,
         tested: CrossValidation | None = None,
     ) -> None:
-        from covolume.core.files import write_atomically
         from covolume.io.saved_fit import saved_fit_text
         from covolume.regression.saving import saved_content
 

@@ -30,7 +30,7 @@ def command(
     from covolume.regression.groups import checked_grouping
 
     outputs = publishing.Outputs(None, report, exports or ())
-    outputs.check(data)
+    outputs.check(data, [model, *(parameters or ())])
     groupings = [checked_grouping(by) for by in groupings or ()]
     datasets = load_datasets(data, components, units, columns, given, pick)
     system = modelling.build_system(model, components_of(datasets), parameters, settings)

@@ -10,9 +10,24 @@ from pathlib import Path
 from covolume.core.errors import InputError
 
 
+def check_writable(*paths: str | os.PathLike[str]) -> None:
+    """A command calls this before its work, and not only after it."""
+    for path in paths:
+        folder = os.path.dirname(os.path.realpath(path))
+        if os.path.isdir(path):
+            raise InputError(f"Cannot write {path}: it is a folder.")
+        # A new file takes the place of the old, which would destroy a device or a pipe.
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise InputError(f"Cannot write {path}: it is no ordinary file.")
+        if not os.access(folder, os.W_OK):
+            cause = "is read-only" if os.path.isdir(folder) else "does not exist"
+            raise InputError(f"Cannot write {path}: its folder {cause}.")
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a scratch path with the same suffix, which becomes `path` only if the block succeeds."""
+    check_writable(path)
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
     try:

@@ -103,7 +103,7 @@ class Comparison(Sequence[Ranked]):
                 "note": row.note,
             }
 
-        # A column may be wholly empty: tie lines, for one, have no RMSD.
+        # A column is wholly empty if the objective gives no calculated values.
         numbers = dict.fromkeys(("rmsd", "cv_rmsd", "aad_percent", "bias", "max_deviation"), float)
         return pd.DataFrame([cells(row) for row in self.rows]).astype(numbers)
 

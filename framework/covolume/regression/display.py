@@ -47,7 +47,8 @@ def verdict(result: FitResult) -> str:
     words += f", of which {figures['failed']} failed." if figures["failed"] else "."
     if figures["rmsd"] is None:
         return words
-    quantity = "densities" if figures["quantity"] == "density" else "pressures"
+    fractions = f"liquid's fractions of {figures['quantity'].removeprefix('x_')}"
+    quantity = {"density": "densities", "P": "pressures"}.get(figures["quantity"], fractions)
     return (
         f"{words} The {quantity} have an RMSD of {figures['rmsd'] / size:.3g} {unit} "
         f"and an AAD of {figures['aad_percent']:.3g} %."

@@ -15,6 +15,7 @@ from covolume.core.errors import CovolumeError
 from covolume.plots import fits, phases
 from covolume.plots.style import COLORS, plain
 from covolume.properties.system import System
+from covolume.regression.display import shown_unit
 from covolume.regression.groups import fractions_of, groups_of
 
 if TYPE_CHECKING:
@@ -196,7 +197,8 @@ def ranking_panel(comparison: Comparison) -> Panel:
     if frame["rmsd"].isna().all():
         columns, label = {"fitted": frame["value"], "left_out": np.nan}, best.objective
     else:
-        size, unit = (1e6, "MPa") if best.statistics["unit"] == "Pa" else (1.0, "kg/m³")
+        size, unit = shown_unit(next(row.fit for row in comparison if row.fit))
+        unit = unit.replace("m3", "m³")
         columns, label = (
             {"fitted": frame["rmsd"] / size, "left_out": frame["cv_rmsd"] / size},
             f"RMSD ({unit})",

@@ -109,19 +109,32 @@ def dataset_labels(scorer: Scorer) -> list[str]:
 def statistics_at(scorer: Scorer, evaluation: Evaluation) -> Statistics:
     """Those of the `point_table`, without the cost of making it."""
     data, rows = merged(scorer.datasets, scorer.system.components), scored_rows(scorer)
-    columns = {"kind": data.kind, "P": data.P, "density": data.density} | model_columns(scorer, evaluation)
+    fractions = {f"x_{name}": x for name, x in zip(data.components, data.x.T, strict=True)}
+    columns = {"kind": data.kind, "P": data.P, "density": data.density, **fractions}
+    columns |= model_columns(scorer, evaluation)
     return statistics_of({name: values[rows] for name, values in columns.items()})
 
 
+def _main_quantity(points: pd.DataFrame | Mapping[str, Any]) -> str:
+    """The densities if there are any, else the pressures, else a mole fraction of the tie lines' liquid."""
+    if "calculated_density" in points and not DENSITY_KINDS.isdisjoint(points["kind"].tolist()):
+        return "density"
+    fractions = [
+        str(name) for name in points if str(name).startswith("x_") and f"calculated_{name}" in points
+    ]
+    if "calculated_P" in points or not fractions:
+        return "P"
+    return max(fractions, key=lambda name: np.isfinite(points[f"calculated_{name}"]).sum())
+
+
 def statistics_of(points: pd.DataFrame | Mapping[str, Any], quantity: str | None = None) -> Statistics:
-    """Of the densities if there are any, and else of the pressures. Failed points are counted apart."""
-    has_densities = "calculated_density" in points and not DENSITY_KINDS.isdisjoint(points["kind"].tolist())
-    quantity = quantity or ("density" if has_densities else "P")
-    unit = "kg/m3" if quantity == "density" else "Pa"
+    """Of the solved points. Failed ones are counted apart."""
+    quantity = quantity or _main_quantity(points)
+    unit = {"density": "kg/m3", "P": "Pa"}.get(quantity, "mol/mol")
     solved = np.asarray(points["reason"]) == ""
     measured = np.asarray(points[quantity], dtype=float)
     deviations = np.asarray(points.get(f"calculated_{quantity}", np.nan), dtype=float) - measured
-    known = solved & np.isfinite(deviations)
+    known = solved & np.isfinite(deviations) & (measured != 0)
     deviations, measured = deviations[known], measured[known]
     figures: dict[str, float | None] = dict.fromkeys(("rmsd", "aad_percent", "bias", "max_deviation"))
     if known.any():
