@@ -80,3 +80,11 @@ def test_python_does_not_replace_a_pipe_either(tmp_path):
     with pytest.raises(cv.InputError, match="no ordinary file"):
         cv.fit("tait", cv.read_data("amorim2007", "cyclohexane")).save(pipe)
     assert pipe.is_fifo()
+
+
+def test_a_plugin_that_prints_does_not_spoil_the_json(cli, monkeypatch):
+    objective = type(cv.create("objective", "density-rmsd"))
+    residuals = objective.residuals
+    monkeypatch.setattr(objective, "residuals", lambda *given: print("debugging") or residuals(*given))
+    done = cli(*FIT, "--json")
+    assert (done.json()["converged"], "debugging" in done.err) == (True, True)

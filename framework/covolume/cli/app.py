@@ -5,13 +5,14 @@ import logging
 import os
 import sys
 import warnings
+from contextlib import nullcontext
 from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 import covolume
-from covolume.cli.output import tell
+from covolume.cli.output import json_alone, tell
 from covolume.core.errors import CovolumeError, CovolumeWarning, NoSolution
 
 # Each module has a function `command` or a Typer `app`, and imports heavy code only when it runs.
@@ -79,11 +80,12 @@ def main(arguments: list[str] | None = None) -> None:
     logger, handler = logging.getLogger("covolume"), logging.StreamHandler(sys.stderr)
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
+    words = sys.argv[1:] if arguments is None else arguments
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), json_alone() if "--json" in words else nullcontext():
             warnings.showwarning = show_once
             warnings.simplefilter("always", CovolumeWarning)
-            build_app()(_registry_first(sys.argv[1:] if arguments is None else arguments), "covolume")
+            build_app()(_registry_first(words), "covolume")
     except CovolumeError as error:
         tell(f"Error: {error}")
         sys.exit(1 if isinstance(error, NoSolution) else 2)

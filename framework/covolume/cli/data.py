@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from covolume.cli.output import JsonFlag, print_table
+from covolume.cli.output import JsonFlag, print_json_text, print_table
 from covolume.cli.reading import Columns, Components, Given, Pick, Units, reading_options
 
 if TYPE_CHECKING:
@@ -141,7 +141,7 @@ def _print_json(listed: Sequence[tuple[str, Dataset]]) -> None:
         fields = "".join(f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in about.items())
         points = ",\n    ".join(map(json.JSONEncoder(allow_nan=False, default=str).encode, _points(data)))
         objects.append(f'{{\n{fields}  "points": [\n    {points}\n  ]\n}}')
-    print(f"[{', '.join(objects)}]")
+    print_json_text(f"[{', '.join(objects)}]")
 
 
 def _points(data: Dataset) -> Iterator[dict[str, Any]]:

@@ -3,8 +3,10 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Sequence
-from typing import Annotated, Any
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from contextvars import ContextVar
+from typing import Annotated, Any, TextIO
 
 import typer
 
@@ -13,8 +15,26 @@ from covolume.io.strict_json import strict
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print strict JSON, in SI units.")]
 
 
+_json_stream: ContextVar[TextIO | None] = ContextVar("json_stream", default=None)
+
+
+@contextmanager
+def json_alone() -> Iterator[None]:
+    """Keep standard output for the JSON: whatever else is printed, as by a plugin, goes to standard error."""
+    token = _json_stream.set(sys.stdout)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        _json_stream.reset(token)
+
+
 def print_json(content: Any) -> None:
-    print(json.dumps(strict(content), indent=2, allow_nan=False))
+    print_json_text(json.dumps(strict(content), indent=2, allow_nan=False))
+
+
+def print_json_text(text: str) -> None:
+    print(text, file=_json_stream.get())
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
