@@ -161,3 +161,9 @@ def test_a_point_that_holds_a_fit_is_named(tmp_path):
     assert cv.load(tmp_path / "fit.json").warnings == held.warnings
     free = cv.fit("pr", bubbles, free="k_inf")
     assert (free.parameters["k_inf"], free.warnings) == (pytest.approx(0.03, abs=3e-3), [])
+
+
+@pytest.mark.filterwarnings("ignore:The data cannot determine")
+def test_a_ridge_that_leaves_the_equations_range_is_not_blamed_on_a_point():
+    fit = cv.fit("brandani", "propane+n-decane-vle")
+    assert {fit.parameters[name].note for name in fit.free} <= {None, "undetermined", "at a bound"}

@@ -159,7 +159,11 @@ class _Probe(NamedTuple):
             return False
         for _ in range(5):
             point = np.clip(point, problem.lower, problem.upper)
-            change = self.root * (problem.residuals(point) - origin)
+            moved = problem.evaluate(point)
+            # A penalty is no guide back to the valley, and is slow to compute.
+            if (rows_of(problem.scorer, moved).failed & (self.root > 0)).any():
+                return False
+            change = self.root * (moved.residuals - origin)
             if (size := np.linalg.norm(change)) < 3 * expected or not others.any():
                 break
             parts = decompose((problem.jacobian(point) * self.root[:, None])[:, others], True)

@@ -46,11 +46,15 @@ def find_edge(problem: FitProblem, jacobian: Array, residuals: Array, rows: Rows
         return None
     # Only a short way, since any point fails somewhere.
     reach = min(1.0, np.min(stderrs[pulled] / abs(step[pulled])))
+    here = problem.evaluate(problem.start)
     beyond = problem.evaluate(np.clip(problem.start + reach * step, problem.lower, problem.upper))
     holding = rows_of(scorer, beyond).failed & ~rows.failed
-    if not holding.any():
+    points = np.unique(rows.points[holding])
+    gain = (scorer.weights(here) * (here.terms - beyond.terms))[~holding & ~rows.failed].sum()
+    # On a ridge the step can leave the equation's range, which fails many points and helps none.
+    if not 0 < len(points) < count / 2 or gain <= 0:
         return None
-    first, *more = np.unique(rows.points[holding])
+    first, *more = points
     data = merged(scorer.datasets, scorer.system.components)
     state = f"{data.T[first]:.5g} K" + ("" if np.isnan(data.P[first]) else f", {data.P[first] / 1e6:.4g} MPa")
     note = f"{HELD} {state}" + (f" and {len(more)} more" if more else "")
