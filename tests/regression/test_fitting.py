@@ -146,3 +146,28 @@ def test_a_selection_of_nothing_says_so(cyclohexane):
         cyclohexane.only(["toluene"])
     with pytest.raises(cv.InputError, match="no points"):
         cv.fit("tait", cyclohexane.select(cyclohexane.T < 0))
+
+
+def bubble_points(truth, most):
+    T, x = (grid.ravel() for grid in np.meshgrid([320.0, 350.0], np.linspace(most / 5, most, 5)))
+    x = np.column_stack([x, 1 - x])
+    columns = {"kind": "bubble", "T": T, "P": cv.bubble_point(truth, T=T, x=x).P, "x": x}
+    return cv.make_dataset(truth.components, columns)
+
+
+@pytest.mark.parametrize("objective", ["key-points", "pressure-aad"])
+@pytest.mark.parametrize(
+    ("solute", "kij", "most"), [("CO2", -0.12, 0.01), ("methanol", -0.08, 0.2), ("ammonia", -0.25, 0.2)]
+)
+def test_a_kij_far_from_zero_needs_no_start(solute, kij, most, objective):
+    data = bubble_points(cv.model("pr", [solute, "water"], k_inf=kij), most)
+    assert cv.fit("pr", data, objective=objective).parameters["k_inf"] == pytest.approx(kij, abs=1e-5)
+
+
+def test_of_two_pairs_the_one_that_is_far_off_gets_a_second_start():
+    sets = [
+        bubble_points(cv.model("pr", ["CO2", solvent], k_inf=kij), 0.01)
+        for solvent, kij in (("water", -0.12), ("n-decane", 0.1))
+    ]
+    fit = cv.fit("pr", sets)
+    assert [fit.parameters[name] for name in fit.free] == pytest.approx([-0.12, 0.1], abs=1e-5)

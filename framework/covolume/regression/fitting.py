@@ -28,6 +28,7 @@ from covolume.regression.problem import FitProblem
 from covolume.regression.record import Search, plain_options
 from covolume.regression.result import FitResult, make_result
 from covolume.regression.scoring import Scorer, Weighted, weighted_objectives
+from covolume.regression.second_start import second_start
 from covolume.regression.starts import best_start, filled_from_data
 
 DEFAULT_OPTIMIZER = "least-squares"
@@ -139,6 +140,10 @@ def optimise(
     refiner = create("optimizer", DEFAULT_OPTIMIZER, max_evaluations=200) if has_default else method
     problem = FitProblem(scorer, best_start(scorer, free, refiner), free)
     optimum = _minimize(method, name, problem)
+    if optimum.converged and (start := second_start(problem, optimum.point, refiner)) is not None:
+        other = _minimize(method, name, problem.starting_at(start))
+        spent = optimum.evaluations + other.evaluations
+        optimum = attrs.evolve(min(optimum, other, key=lambda o: problem.value(o.point)), evaluations=spent)
     robust = None
     if loss:
         optimum, robust = _minimize_robustly(method, name, problem, optimum, loss)
