@@ -1,6 +1,7 @@
 """A fit as the numeric problem that an optimiser sees."""
 
 import copy
+import time
 from collections.abc import Sequence
 
 import attrs
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from covolume.core.dataset import Array
+from covolume.core.errors import progress
 from covolume.properties.parameters import Parameters
 from covolume.properties.untraced import central_difference
 from covolume.regression.freeing import followers
@@ -33,6 +35,7 @@ class FitProblem:
         self._latest: tuple[bytes, Evaluation] | None = None
         self._loss: Loss | None = None
         self._counts: Array | None = None
+        self._began, self._patience = time.monotonic(), 15.0
         self.has_exact_jacobian = True
         self.absolute: NDArray[np.bool_] = self.evaluate(self.start).absolute
         self.is_sum_of_squares = len(scorer.objectives) == 1 and not self.absolute.any()
@@ -62,6 +65,9 @@ class FitProblem:
         key, latest = np.asarray(point, dtype=float).tobytes(), self._latest
         if latest is None or latest[0] != key:
             latest = self._latest = key, self.scorer.evaluate(self._vector(point))
+            if (waited := time.monotonic() - self._began) > self._patience:
+                self._patience = 2 * waited
+                progress(f"Still fitting {self.scorer.system.name}, after {waited:.0f} s")
         return latest[1]
 
     def residuals(self, point: Array) -> Array:
