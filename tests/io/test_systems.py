@@ -303,3 +303,27 @@ def test_a_partial_volume_is_no_density_and_sublimation_no_boiling(read):
         assert read("T/K,p/MPa,x1,V∞/cm3 mol-1\n344,5,0.2,55\n", PAIR).kinds == {"bubble"}
     with pytest.raises(cv.InputError, match="not supported"):
         read("Sublimation pressures\nT/K,p/Pa\n330,120\n", ["naphthalene"])
+
+
+def test_a_column_under_a_bare_substance_is_not_dropped_in_silence(tmp_path):
+    path = tmp_path / "run.csv"
+    path.write_text("T/K,p/MPa,methane,n-decane,rho/(kg/m3)\n300,30,0.2,0.8,700\n310,30,0.3,0.7,690\n")
+    with pytest.warns(cv.CovolumeWarning, match='--column "x_methane=methane"'):
+        cv.read_data(path, "n-decane")
+    assert_allclose(cv.read_data(path, PAIR, columns={"x_methane": "methane"}).x, [[0.2, 0.8], [0.3, 0.7]])
+
+
+def test_a_long_workbook_with_plain_rows_and_others(tmp_path):
+    import openpyxl
+
+    book, T = openpyxl.Workbook(), np.linspace(300, 400, 6000)
+    book.active.append(["T/K", "p/MPa", "x1", "rho/(kg/m3)", "source", "remark"])
+    for number, value in enumerate(T.tolist(), 2):
+        book.active.append(
+            [value, 30, 0.25, 1000 - value, f"run {number % 3}", "=A2" if number == 3500 else None]
+        )
+        book.active.cell(number, 3).number_format = "0%"
+    book.save(tmp_path / "long.xlsx")
+    data = cv.read_data(tmp_path / "long.xlsx", PAIR)
+    assert_allclose([data.T, data.density, data.x[:, 0]], [T, 1000 - T, np.full(6000, 0.25)])
+    assert data.frame["source"].tolist() == [f"run {number % 3}" for number in range(2, 6002)]

@@ -8,7 +8,7 @@ import numpy as np
 from covolume.core.dataset import Dataset
 from covolume.core.errors import warn
 from covolume.io import vocabulary as words
-from covolume.io.captions import kind_in
+from covolume.io.captions import is_substance, kind_in
 from covolume.io.cells import excerpt, is_number, line_of
 from covolume.io.headings import CONDITIONS, FRACTIONS
 from covolume.io.layout import Unusable
@@ -27,6 +27,7 @@ def check_meaning(data: Dataset, rows: Rows, assumed: bool) -> None:
     for doubt in (
         *_doubts_of_kind(data, rows),
         *_doubts_of_basis(rows),
+        *_doubts_of_composition(rows, unread),
         *_doubts_of_repeats(data, rows, unread),
     ):
         warn(f"{table.place()} {doubt}")
@@ -89,6 +90,20 @@ def _doubts_of_basis(rows: Rows) -> Iterator[str]:
             f"is said to have mass fractions, and its {by_mole} is read as a mole fraction. "
             f"Say which it is, with --unit {by_mole}=mass or --unit {by_mole}=mole."
         )
+
+
+def _doubts_of_composition(rows: Rows, unread: list[int]) -> Iterator[str]:
+    """A header that is only a substance's name does not say whether its fractions are by mole or by mass."""
+    if any(key[0] in FRACTIONS for key in (*rows.series[0].columns, *rows.series[0].conditions)):
+        return
+    for column in unread:
+        name, cells = rows.columns.table.header.texts[column], [row[column] for row in rows.columns.rows[:20]]
+        if all(re.fullmatch(r"(?:\d?\d|100)(?:[.,]\d*)?", cell) for cell in cells) and is_substance(name):
+            yield (
+                f"is read as a pure fluid, without its column '{name}'. If that holds fractions, say "
+                f'--column "x_{name}={name}", or w_ in the place of x_ for mass fractions.'
+            )
+            return
 
 
 def _doubts_of_repeats(data: Dataset, rows: Rows, unread: list[int]) -> Iterator[str]:

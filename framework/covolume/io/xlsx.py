@@ -17,6 +17,14 @@ from covolume.io.cells import MAX_CELLS, MAX_COLUMNS, MAX_UNPACKED_BYTES, Row, S
 
 Attributes = dict[str, str]
 
+# How programs write nearly every row of a long table. Matching these saves most calls from the XML parser.
+_PLAIN_PART = re.compile(
+    r'<row r="(\d+)"(?: [\w:]+="[\w:. ]*")*>|</row>|'
+    r'<c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="(n|s|inlineStr)")?>'
+    r"(?:<v>|<is><t>)([-+\w](?:[-+.,:/()\w ]*[.)\w])?)(?:</v>|</t></is>)</c>",
+    re.ASCII,
+)
+
 
 def shown_as(number_format: str) -> Callable[[str], str]:
     """From the stored number to the cell: 0.25 may show as 25 %, and a mistyped number as a date."""
@@ -113,14 +121,33 @@ class _Cells:
         parser = _parser()
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self.pieces.append
+        rest, is_between_rows = b"", True
         with archive.open(path) as file:
             while chunk := file.read(1 << 18):
-                parser.Parse(chunk)
+                rows, end, rest = (rest + chunk).rpartition(b"</row>")
+                if not end:
+                    rows, rest, is_between_rows = rest, b"", False
+                if not (is_between_rows and self.number and self._take_plain_rows(rows + end)):
+                    parser.Parse(rows + end)
                 check_size("cells", len(self.strings), MAX_CELLS)
                 yield from self.rows
                 self.rows.clear()
-        parser.Parse(b"", True)
+        parser.Parse(rest, True)
         yield from self.rows
+
+    def _take_plain_rows(self, rows: bytes) -> bool:
+        """False, with nothing taken, if they hold anything but plain cells."""
+        parts = _PLAIN_PART.split(rows.decode("latin-1"))
+        if any(parts[::6]):
+            return False
+        for number, letters, style, sort, text in zip(*(parts[i::6] for i in range(1, 6)), strict=True):
+            if letters:
+                self._add_cell(letters, style or "0", sort or "n", text)
+            elif number:
+                self.number = int(number)
+            else:
+                self._end("row")
+        return True
 
     def _start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
@@ -138,7 +165,9 @@ class _Cells:
         if tag == "v":
             self.text = "".join(self.pieces).strip()
         elif tag == "c":
-            self._add_cell()
+            letters = self.cell.get("r", "").rstrip("0123456789")
+            self._add_cell(letters, self.cell.get("s", "0"), self.cell.get("t", "n"), self.text)
+            self.text = self.formula = ""
         elif tag == "row":
             self.rows.append((self.number, tuple(self.row)))
             self.row.clear()
@@ -154,21 +183,19 @@ class _Cells:
         elif ":" in tag:
             self._end(tag.partition(":")[2])
 
-    def _add_cell(self) -> None:
-        cell, text, sort = self.cell, self.text, self.cell.get("t", "n")
-        self.column = _column(cell["r"].rstrip("0123456789")) if "r" in cell else self.column + 1
+    def _add_cell(self, letters: str, style: str, sort: str, text: str) -> None:
+        self.column = _column(letters) if letters else self.column + 1
         if not text:
             # A program that writes a formula without its result leaves nothing to read.
             value = "" if sort == "str" else self.formula
         elif sort == "n":
             # Excel writes 6.895 with seventeen digits, which a message should not repeat.
             number = float(text)
-            value = self.styles.get(cell.get("s", "0"), Stored)(repr(number) if len(text) > 16 else text)
+            value = self.styles.get(style, Stored)(repr(number) if len(text) > 16 else text)
         elif sort == "s":
             value = self.strings[int(text)]
         else:
             value = "a truth value" if sort == "b" else _unescaped(text)
-        self.text = self.formula = ""
         if value:
             if self.column != len(self.row):
                 check_size("columns", self.column, MAX_COLUMNS)
